@@ -1,0 +1,48 @@
+title: Epidemic models, recomputed
+author: The epilib developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "build", "docs", "benchmarks", "tests", "README.md", "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+  myst_dmath_double_inline: true
+
+html:
+  use_multitoc_numbering: false
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: epilib.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx_proof
+    - sphinx.ext.autodoc
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css, what_if.css]
+    html_js_files: [what_if_solve.js, what_if_plot.js, what_if.js]
+    html_theme_options:
+      navbar_persistent: []  # otherwise search appears twice and the phone menu is dead
+    bibtex_reference_style: author_year
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    nb_render_markdown_format: myst
+    nb_execution_show_tb: true
+    # A built page has no kernel, so what-if cells use their HTML form instead of the widget.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - ["*", application/vnd.jupyter.widget-view+json, null]
+      - [latex, image/png, 1]

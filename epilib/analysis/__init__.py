@@ -1,0 +1,1 @@
+"""What follows from a model without integrating it: thresholds, equilibria, stability."""

@@ -1,0 +1,38 @@
+"""Linear conservation laws: weighted totals that no flow changes."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from epilib.expressions import TIME
+from epilib.model import Model, Values
+from epilib.terms import by_kernel
+
+
+def conservation_laws(model: Model, values: Values | None = None) -> sp.Matrix:
+    """A matrix whose rows ``c`` span the weights for which ``c . x`` is constant in time.
+
+    With ``values``, totals that are conserved only at those values are found too.
+
+    >>> conservation_laws(Model("S -> I : b*S*I \\n I -> S : g*I"))
+    Matrix([[1, 1]])
+    """
+    numbers = model.exact_values(values)
+    return conserved([f.xreplace(numbers) for f in model.rhs.values()], model.symbols)
+
+
+def conserved(changes: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp.Matrix:
+    """The weights, as rows in reduced echelon form, under which ``changes`` sum to zero."""
+    columns = [by_kernel(change, {TIME, *symbols}) for change in changes]
+    kernels = list(dict.fromkeys(kernel for column in columns for kernel in column))
+    if not kernels:
+        return sp.eye(len(changes))
+    table = sp.Matrix([[column.get(kernel, 0) for column in columns] for kernel in kernels])
+    # Generic numbers decide cheaply the common case, in which nothing is conserved.
+    generic = {s: sp.prime(20 + i) for i, s in enumerate(sp.ordered(table.free_symbols))}
+    for matrix in (table.xreplace(generic), table):
+        basis = DomainMatrix.from_Matrix(matrix).to_field().nullspace()
+        if basis.shape[0] == 0:
+            return sp.zeros(0, len(changes))
+    return basis.rref()[0].to_Matrix()

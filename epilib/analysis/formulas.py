@@ -1,0 +1,130 @@
+"""Hold one formula against another: identical, or a point at which they differ."""
+
+import random
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from epilib.errors import ModelError
+from epilib.expressions import parse
+
+TRIALS = 40
+
+
+@dataclass(frozen=True)
+class FormulaComparison:
+    """The outcome of :func:`compare_formulas`.
+
+    If the formulas are not ``identical``, ``witness`` holds parameter values at which they take
+    the two different ``values``. If it is ``None``, they agree at every point tried but could
+    not be proved equal.
+    """
+
+    identical: bool
+    witness: dict[str, float] | None = None
+    values: tuple[float, float] | None = None
+
+    def __repr__(self) -> str:
+        if self.identical:
+            return "identical"
+        if self.witness is None or self.values is None:
+            return f"undecided: equal at {TRIALS} random points, but not proved identical"
+        point = ", ".join(f"{name} = {value:g}" for name, value in self.witness.items())
+        digits = next(
+            n for n in range(4, 18) if len({f"{v:.{n}g}" for v in self.values}) > 1 or n == 17
+        )
+        printed, derived = (f"{value:.{digits}g}" for value in self.values)
+        return f"different{f' at {point}' if point else ''}: printed {printed}, derived {derived}"
+
+
+def identical(a: Any, b: Any) -> bool:
+    """Whether two formulas, or two matrices, are proved equal for all positive symbols.
+
+    >>> identical("1/x - 1/(x + 1)", "1/(x^2 + x)"), identical("x", "x + 10^(-30)")
+    (True, False)
+    """
+    if isinstance(a, sp.MatrixBase) or isinstance(b, sp.MatrixBase):
+        a, b = sp.Matrix(a), sp.Matrix(b)
+        return a.shape == b.shape and all(map(identical, a, b))
+    a, b = _read(a), _read(b)
+    return a == b or (_witness(a, b, trials=2) is None and _is_zero(a - b))
+
+
+def compare_formulas(printed: object, derived: object) -> FormulaComparison:
+    """Prove two formulas equal for positive parameters, or find values at which they differ.
+
+    >>> compare_formulas("beta/gamma", "beta/(gamma + mu)")
+    different at beta = 1, gamma = 1, mu = 1: printed 1, derived 0.5
+    """
+    a, b = _read(printed), _read(derived)
+    return _witness(a, b, TRIALS) or FormulaComparison(_is_zero(a - b))
+
+
+def nonnegative(formula: object, strict: bool = False) -> bool:
+    """Whether a formula is proved ``>= 0`` (``> 0`` if ``strict``) for all positive symbols.
+
+    The proof is that, over one denominator, each factor is a polynomial whose coefficients share
+    a sign, or is raised to an even power. ``False`` means only that this proof fails.
+
+    >>> nonnegative("1/a - 1/(a + b)", strict=True), nonnegative("(a - b)^2"), nonnegative("a - b")
+    (True, True, False)
+    """
+    top, bottom = sp.fraction(sp.together(_read(formula)))
+    if sp.expand(top) == 0:
+        return not strict
+    return _sign(top, squares=not strict) * _sign(bottom, squares=False) > 0
+
+
+def _sign(polynomial: sp.Expr, squares: bool, factored: bool = False) -> int:
+    """1 or -1 if that is the sign for all positive symbols, and 0 if unknown."""
+    positive = {s: sp.Dummy(positive=True) for s in polynomial.free_symbols}
+    terms = sp.Add.make_args(sp.expand(polynomial).xreplace(positive))
+    for sign in (1, -1):
+        if all((sign * term).is_positive for term in terms):
+            return sign
+    if factored or not squares or not polynomial.is_polynomial():
+        return 0
+    constant, factors = sp.factor_list(polynomial)
+    odd = sp.Mul(constant, *(factor for factor, power in factors if power % 2))
+    return _sign(odd, squares, factored=True)
+
+
+def _read(formula: object) -> sp.Expr:
+    if isinstance(formula, sp.MatrixBase):
+        raise ModelError("Compare matrices with identical(), or one entry at a time.")
+    if not isinstance(formula, sp.Expr):
+        return parse(formula)
+    return formula.xreplace({x: parse(x) for x in formula.atoms(sp.Float)})
+
+
+def _witness(a: sp.Expr, b: sp.Expr, trials: int) -> FormulaComparison | None:
+    """Try all ones, then values of one digit, which a reader can check by hand."""
+    symbols = sorted(a.free_symbols | b.free_symbols, key=str)
+    draw = random.Random(0)
+    for trial in range(trials):
+        reach = trial // 10
+        point = {
+            s: sp.Rational(draw.randint(1, 9), 10) * sp.Integer(10) ** draw.randint(-reach, reach)
+            if trial
+            else sp.S.One
+            for s in symbols
+        }
+        x, y = (formula.xreplace(point).evalf(60) for formula in (a, b))
+        if x.is_Number and y.is_Number and x.is_finite and y.is_finite:  # noqa: SIM102
+            if abs(x - y) > 1e-45 * max(abs(x), abs(y), 1):
+                witness = {str(s): float(value) for s, value in point.items()}
+                return FormulaComparison(False, witness, (float(x), float(y)))
+    return None
+
+
+def _is_zero(difference: sp.Expr) -> bool:
+    if difference.is_rational_function():
+        symbols = sorted(difference.free_symbols, key=str)
+        try:  # sparse polynomial arithmetic is far quicker than expanding expressions
+            return not sp.ring(symbols, sp.QQ)[0](sp.numer(sp.together(difference)))
+        except ValueError:
+            pass
+    positive = {s: sp.Dummy(positive=True) for s in difference.free_symbols}
+    top = sp.numer(sp.together(difference.xreplace(positive)))
+    return bool(sp.expand(top) == 0 or sp.simplify(top) == 0)

@@ -1,0 +1,1 @@
+"""How models and results are shown: typesetting, figures, diagrams, what-if cells."""

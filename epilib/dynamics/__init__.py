@@ -1,0 +1,1 @@
+"""Solutions of a model: one trajectory, a sweep of many, or stochastic samples."""

@@ -1,0 +1,356 @@
+"""A compartmental model, written once as flows. Everything else is derived from it."""
+
+import graphlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import sympy as sp
+
+from epilib.errors import ModelError, excerpt, nearest
+from epilib.expressions import TIME, differentiate, exact, parse, substitute
+from epilib.flows import Event, Flow, read_flows
+from epilib.names import clean_name
+from epilib.numeric import Array, Numeric, compile_formulas
+from epilib.terms import infer_flows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from epilib.display.text import Markdown
+
+Values = Mapping[str, Any]
+
+
+class Model:
+    """A compartmental model in continuous or discrete time.
+
+    :param flows: one ``source -> target : rate`` on each line; an empty end is the outside.
+        A name that is neither a compartment, a derived name nor the time ``t`` is a parameter.
+    :param infected: the compartments that carry the infection.
+    :param where: derived names, which may use each other.
+    :param discrete: read the flows as a map, ``x(t+1) = x + inflows - outflows``.
+    :param name: a title for displays.
+    :param meanings: what each symbol stands for, in words.
+    :param latex: how to typeset names for which the default is not right.
+    :param compartments: their order, by default that of first appearance.
+    :param events: changes of compartments at set times.
+    :param new_infections: the ``(source, target)`` pairs that R0 counts as new infections,
+        where the rule of :func:`~epilib.next_generation` is not the one wanted.
+
+    >>> sis = Model('''
+    ...     S -> I : beta*S*I/N
+    ...     I -> S : gamma*I
+    ...     ''', infected=["I"], where={"N": "S + I"})
+    >>> sis.compartments, sis.parameters
+    (('S', 'I'), ('beta', 'gamma'))
+    >>> sis.rhs["I"]
+    I*S*beta/(I + S) - I*gamma
+    """
+
+    def __init__(
+        self,
+        flows: str | Iterable[Flow | str],
+        infected: Iterable[str] = (),
+        where: Values | None = None,
+        discrete: bool = False,
+        *,
+        name: str = "",
+        meanings: Mapping[str, str] | None = None,
+        latex: Mapping[str, str] | None = None,
+        compartments: Iterable[str] = (),
+        events: Iterable[Event] = (),
+        new_infections: Iterable[tuple[str | None, str]] | None = None,
+    ) -> None:
+        self.flows = read_flows(flows)
+        self.name, self.discrete = name, discrete
+        self.meanings, self.latex = _renamed(meanings or {}), _renamed(latex or {})
+        ends = [end for flow in self.flows for end in flow[:2] if end]
+        self.compartments = tuple(dict.fromkeys([*map(clean_name, compartments), *ends]))
+        if not self.compartments:
+            raise ModelError("The model has no flows. Write one per line, as 'S -> I : beta*S*I'.")
+        self.symbols = tuple(map(sp.Symbol, self.compartments))
+        marked = {
+            self.compartment(n) for n in ([infected] if isinstance(infected, str) else infected)
+        }
+        self.infected = tuple(n for n in self.compartments if n in marked)
+        self.where = {key: parse(text) for key, text in _renamed(where or {}).items()}
+        if TIME.name in (*self.compartments, *self.where):
+            raise ModelError("'t' is the time; it cannot name a compartment or a derived name.")
+        if clash := set(self.where) & set(self.compartments):
+            raise ModelError(f"{min(clash)!r} is both a compartment and a derived name.")
+        self.derived = _write_out(self.where)
+        self.rates = tuple(self.expand(flow.rate) for flow in self.flows)
+        self.events = tuple(self._event(*event) for event in events)
+        self.new_infections = new_infections and tuple(self._ends(*e) for e in new_infections)
+
+        formulas = [*self.rates, *self.derived.values()]
+        formulas += [f for event in self.events for f in (event.time, *event.changes.values())]
+        used = {symbol.name for formula in formulas for symbol in formula.free_symbols}
+        self.parameters = tuple(sorted(used - {TIME.name, *self.compartments}))
+        self.autonomous = not self.events and not any(rate.has(TIME) for rate in self.rates)
+        self._written: dict[str, sp.Expr] | None = None
+        self._refuse_run_together_names()
+
+    @classmethod
+    def from_equations(
+        cls,
+        equations: Values,
+        infected: Iterable[str] = (),
+        where: Values | None = None,
+        discrete: bool = False,
+        **options: Any,
+    ) -> Self:
+        """A model from each compartment's derivative or, for a map, its next value.
+
+        A term that one equation loses and another gains becomes a flow between the two.
+
+        >>> sis = Model.from_equations({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, infected=["I"])
+        >>> print(*sis.flows, sep="; ")
+        I -> S : I*g; S -> I : I*S*b
+        """
+        if not isinstance(equations, Mapping):
+            raise ModelError("Give the equations as a dictionary, such as {'S': '-beta*S*I', ...}.")
+        written = {}
+        for key, text in _renamed(equations).items():
+            try:
+                written[key] = parse(text)
+            except ModelError as error:
+                raise ModelError(f"Equation for {key}: {error}") from None
+        derived = _write_out({key: parse(text) for key, text in _renamed(where or {}).items()})
+        varying = {TIME, *map(sp.Symbol, written)}
+        # Totals such as N stay as they are written; other names would hide terms that match.
+        totals = {n for n, f in derived.items() if f.is_Add and set(f.args) <= varying - {TIME}}
+        hidden = {
+            sp.Symbol(n): parse(f) for n, f in _renamed(where or {}).items() if n not in totals
+        }
+        changes = {key: f - (sp.Symbol(key) if discrete else 0) for key, f in written.items()}
+        opened = {
+            sp.Symbol(n): f for n, f in _write_out({s.name: f for s, f in hidden.items()}).items()
+        }
+        changes = {key: substitute(change, opened) for key, change in changes.items()}
+        flows = infer_flows(changes, varying | set(map(sp.Symbol, totals)))
+        model = cls(flows, infected, where, discrete, **{"compartments": written, **options})
+        model._written = written
+        return model
+
+    @cached_property
+    def stoichiometry(self) -> Array:
+        """The matrix of -1, 0 and 1 that takes the flows' rates to the compartments' changes."""
+        rows = [[(f.target == n) - (f.source == n) for f in self.flows] for n in self.compartments]
+        return np.array(rows, dtype=float).reshape(len(rows), len(self.flows))
+
+    @cached_property
+    def rhs(self) -> dict[str, sp.Expr]:
+        """Inflows minus outflows, derived names written out: ``dx/dt``, or ``x(t+1) - x(t)``."""
+        return self._balance(self.rates)
+
+    @cached_property
+    def equations(self) -> dict[str, sp.Expr]:
+        """``dx/dt``, or ``x(t+1)`` for a map, with derived names as they were written."""
+        if self._written is not None:
+            return self._written
+        balance = self._balance([flow.rate for flow in self.flows])
+        return {n: f + sp.Symbol(n) if self.discrete else f for n, f in balance.items()}
+
+    @cached_property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The Jacobian of :attr:`rhs`. That of a map is this plus the identity."""
+        rows = [[differentiate(f, x) for x in self.symbols] for f in self.rhs.values()]
+        return sp.ImmutableMatrix(rows)
+
+    @cached_property
+    def numeric(self) -> Numeric:
+        """The rates, right-hand side and Jacobian as numerical functions."""
+        return Numeric(self)
+
+    def expand(self, formula: object) -> sp.Expr:
+        """Read a formula and write out the derived names in it."""
+        return substitute(parse(formula), {sp.Symbol(n): f for n, f in self.derived.items()})
+
+    def derivative(self, function: object) -> sp.Expr:
+        """The rate of change of a function along solutions; for a map, its change in one step."""
+        value = function if isinstance(function, sp.Expr) else parse(function)
+        value = value.xreplace({sp.Symbol(n): f for n, f in self.derived.items()})
+        changes = {TIME: sp.S.One, **dict(zip(self.symbols, self.rhs.values(), strict=True))}
+        if self.discrete:
+            return value.xreplace({x: x + change for x, change in changes.items()}) - value
+        return sp.Add(*(differentiate(value, x) * change for x, change in changes.items()))
+
+    def evaluate(self, formula: object, values: Values | None) -> Any:
+        """A formula's value: a float, or an array if ``values`` hold arrays, which broadcast.
+
+        ``values`` may give compartments and ``t`` too, and need only cover the formula.
+        With ``None`` the formula comes back as it is, so one function serves both uses.
+
+        >>> Model("S -> I : b*S*I").evaluate("b*S", {"b": [1, 2], "S": 3})
+        array([3., 6.])
+        """
+        if values is None:
+            return parse(formula)
+        expanded, given = self.expand(formula), _renamed(values)
+        symbols = sorted(expanded.free_symbols, key=str)
+        known = [*self.parameters, *self.compartments, TIME.name, *map(str, symbols)]
+        for name in sorted(given.keys() - known):
+            raise ModelError(f"{name!r} is not a parameter. {nearest(name, known)}")
+        if missing := [symbol.name for symbol in symbols if symbol.name not in given]:
+            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+        arrays = {name: _finite_array(name, value) for name, value in given.items()}
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        result = compile_formulas([expanded], symbols)([arrays[s.name] for s in symbols])[0]
+        return result + np.zeros(shape) if shape else float(result)
+
+    def compartment(self, name: object) -> str:
+        """The model's spelling of a compartment's name; an error if there is none such."""
+        if (key := clean_name(name)) not in self.compartments:
+            raise ModelError(f"{key!r} is not a compartment. {nearest(key, self.compartments)}")
+        return key
+
+    def parameter(self, name: object) -> str:
+        """The model's spelling of a parameter's name; an error if there is none such."""
+        key = clean_name(name)
+        if key in self.compartments or key in self.derived:
+            kind = "derived name" if key in self.derived else "compartment"
+            raise ModelError(f"{key!r} is a {kind}, not a parameter, so it takes no value here.")
+        if key not in self.parameters:
+            raise ModelError(f"{key!r} is not a parameter. {nearest(key, self.parameters)}")
+        return key
+
+    def parameter_vector(self, values: Values) -> Array:
+        """The checked value of every parameter, in the order of ``parameters``."""
+        given = {self.parameter(key): value for key, value in _renamed(values).items()}
+        if missing := [name for name in self.parameters if name not in given]:
+            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+        return np.array([_finite(name, given[name]) for name in self.parameters])
+
+    def state_vector(self, state: Values) -> Array:
+        """The checked size of every compartment, in order. Those not named are empty."""
+        given = {self.compartment(k): _finite(k, size) for k, size in _renamed(state).items()}
+        for name, size in given.items():
+            if size < 0:
+                raise ModelError(f"Compartment {name!r} cannot hold a negative amount ({size:g}).")
+        return np.array([given.get(name, 0.0) for name in self.compartments])
+
+    def exact_values(self, values: Values | None) -> dict[sp.Symbol, sp.Rational]:
+        """The checked values as exact rationals, ready for ``xreplace``; empty for ``None``."""
+        if values is None:
+            return {}
+        self.parameter_vector(values)
+        return {sp.Symbol(key): exact(_real(value)) for key, value in _renamed(values).items()}
+
+    def tex(self, formula: object) -> str:
+        """A name or formula as LaTeX, in this model's notation."""
+        from epilib.display.text import tex
+
+        return tex(formula, self.latex, self.compartments)
+
+    def table(self, values: Values | None = None) -> "Markdown":
+        """The table of symbols with their meanings and, if given, their values."""
+        from epilib.display.text import symbol_table
+
+        return symbol_table(self, values)
+
+    def diagram(
+        self, positions: Mapping[str, tuple[float, float]] | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw the flow diagram. ``positions`` puts compartments on a grid of unit spacing."""
+        from epilib.display.diagram import draw
+
+        return draw(self, positions, ax)
+
+    def _repr_latex_(self) -> str:
+        from epilib.display.text import typeset
+
+        return typeset(self)
+
+    def __repr__(self) -> str:
+        change = "(t+1)" if self.discrete else "'"
+        lines = [f"{name}{change} = {formula}" for name, formula in self.equations.items()]
+        return "\n".join(lines + [f"{name} = {formula}" for name, formula in self.where.items()])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "numeric"}
+
+    def _balance(self, rates: Sequence[sp.Expr]) -> dict[str, sp.Expr]:
+        return {
+            name: sp.Add(*(int(row[j]) * rates[j] for j in np.flatnonzero(row)))
+            for name, row in zip(self.compartments, self.stoichiometry, strict=True)
+        }
+
+    def _event(self, time: object, changes: Values) -> Event:
+        when = self.expand(time)
+        if when.has(TIME, *self.symbols):
+            raise ModelError(f"An event's time may depend on parameters only, unlike {when}.")
+        return Event(when, {self.compartment(n): self.expand(f) for n, f in changes.items()})
+
+    def _ends(self, source: str | None, target: str) -> tuple[str | None, str]:
+        ends = (self.compartment(source) if source else None, self.compartment(target))
+        if ends not in [flow[:2] for flow in self.flows] or ends[1] not in self.infected:
+            raise ModelError(f"new_infections: {ends} is no flow into an infected compartment.")
+        return ends
+
+    def _refuse_run_together_names(self) -> None:
+        """Catch ``gammaI`` typed for ``gamma*I``: an outflow that ignores its own source."""
+        for flow, rate in zip(self.flows, self.rates, strict=True):
+            if flow.source is None or rate.has(sp.Symbol(flow.source)):
+                continue
+            for name in sorted({s.name for s in rate.free_symbols} & set(self.parameters)):
+                stem, factors = name, []
+                while end := next((n for n in self.compartments if stem.endswith(n)), None):
+                    stem, factors = stem.removesuffix(end), [end, *factors]
+                lone_word = stem and flow.source.islower()  # 'kappa' is no product with 'a'
+                if flow.source in factors and not stem.endswith("_") and not lone_word:
+                    raise ModelError(
+                        f"In {excerpt(flow)}, {name!r} could be one name or a product. Write "
+                        f"{'*'.join(filter(None, [stem, *factors]))} for a product, or "
+                        f"{stem}_{''.join(factors)} for one name."
+                    )
+
+
+def _renamed(mapping: Values) -> dict[str, Any]:
+    if not hasattr(mapping, "items"):
+        raise ModelError(f"Expected a dictionary of names and values, not {excerpt(mapping)}.")
+    renamed: dict[str, Any] = {}
+    for key, value in mapping.items():
+        if (name := clean_name(key)) in renamed:
+            raise ModelError(f"{name!r} is given twice, in two spellings.")
+        renamed[name] = value
+    return renamed
+
+
+def _real(value: Any) -> Any:
+    return value if hasattr(value, "denominator") else float(value)
+
+
+def _finite(name: str, value: Any) -> float:
+    try:
+        if not isinstance(value, str) and np.ndim(value) == 0 and math.isfinite(value):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ModelError(f"The value of {name!r} must be one finite number, not {excerpt(value)}.")
+
+
+def _finite_array(name: str, value: Any) -> Array:
+    try:
+        if not isinstance(value, str) and np.isfinite(array := np.asarray(value, float)).all():
+            return array
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ModelError(f"The value of {name!r} must be finite numbers, not {excerpt(value)}.")
+
+
+def _write_out(where: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    """Each derived name in terms of names that are not derived."""
+    needs = {
+        name: sorted({s.name for s in f.free_symbols} & set(where)) for name, f in where.items()
+    }
+    done: dict[sp.Symbol, sp.Expr] = {}
+    try:
+        for name in graphlib.TopologicalSorter(needs).static_order():
+            done[sp.Symbol(name)] = substitute(where[name], done)
+    except graphlib.CycleError as error:
+        raise ModelError(f"Circular definition: {' -> '.join(error.args[1][::-1])}.") from None
+    return {name: done[sp.Symbol(name)] for name in where}
