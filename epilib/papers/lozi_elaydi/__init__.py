@@ -1,0 +1,1 @@
+"""Lozi and Elaydi: three tuberculosis models in discrete time."""
