@@ -1,0 +1,111 @@
+"""What ``sweep`` and ``sample`` share: running jobs in parallel, and the form of the result."""
+
+import os
+import queue
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from epilib.dynamics.run import Run
+from epilib.errors import ModelError
+from epilib.model import Model
+from epilib.numeric import Array
+
+QUIET = 2.0  #: seconds before progress is shown, counted from the end of the first job
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble:
+    """Many solutions. Index it by a compartment, a derived name or a formula in them."""
+
+    model: Model
+    times: Array
+    states: Array  #: of shape ``(compartments, *members, times)``
+    parameters: list[Array]
+
+    def __getitem__(self, name: Any) -> Array:
+        shape = self.states.shape[1:]
+        values: Any = [np.broadcast_to(p[..., None], shape) for p in self.parameters]
+        return Run(self.model, np.broadcast_to(self.times, shape), self.states, values)[name]
+
+    @property
+    def final(self) -> dict[str, Array]:
+        """Each compartment at the last time, for every member."""
+        return dict(zip(self.model.compartments, self.states[..., -1], strict=True))
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.model.compartments)
+        return f"{type(self).__name__}({names}; each of shape {self.states.shape[1:]})"
+
+
+def positive_integer(name: str, value: Any) -> int:
+    """Check an option that counts something."""
+    if not isinstance(value, Integral) or value < 1:
+        raise ModelError(f"{name} must be a positive whole number, not {value!r}.")
+    return int(value)
+
+
+def run_jobs(
+    work: Callable[..., tuple[Any, ...]],
+    jobs: Iterable[tuple[slice, Any]],
+    results: tuple[Any, ...],
+    threads: int | None,
+    executor: Executor | None,
+    progress: bool,
+) -> None:
+    """For each ``(part, job)``, store ``work(job, cancel)`` in that part of each of ``results``.
+
+    The calling thread only waits, so an interrupt reaches it at once. It then sets ``cancel[0]``,
+    which kernels in this process read at every step, and withdraws the jobs not yet started.
+    """
+    if threads is None:
+        threads = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if not (executor is None or isinstance(executor, Executor)):
+        raise ModelError("executor must be a concurrent.futures.Executor: client.get_executor().")
+    pool = executor or ThreadPoolExecutor(positive_integer("threads", threads))
+    cancel, pending = np.zeros(1, dtype=bool), {}
+    finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    progress = progress and _watched()
+    due, shown = time.monotonic() + 5 * QUIET, False  # the first job may have to compile
+    try:
+        for part, job in jobs:
+            future = pool.submit(work, job, cancel)
+            pending[future] = part
+            future.add_done_callback(finished.put)
+        total = len(pending)
+        while pending:
+            if progress and time.monotonic() >= due:
+                print(
+                    f"\r{1 - len(pending) / total:4.0%} done", end="", file=sys.stderr, flush=True
+                )
+                due, shown = time.monotonic() + 0.5, True
+            try:
+                future = finished.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            part = pending.pop(future)
+            for whole, piece in zip(results, future.result(), strict=True):
+                whole[part] = piece
+            due = min(due, time.monotonic() + QUIET)
+    finally:
+        cancel[0] = True
+        for future in pending:
+            future.cancel()
+        if executor is None:
+            pool.shutdown(wait=False)
+        if shown:
+            print("\r" + " " * 9 + "\r", end="", file=sys.stderr, flush=True)
+
+
+def _watched() -> bool:
+    """False in a notebook that a program executes, as when a book is built: it takes no input."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if not hasattr(shell, "kernel"):
+        return True
+    return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))  # type: ignore[union-attr]

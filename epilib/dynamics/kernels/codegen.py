@@ -1,0 +1,123 @@
+"""SymPy expressions to machine code, through numba's LLVM binding.
+
+The tree is translated node by node and symbols become positions, so no source text is ever
+made and a model's names cannot become code.
+"""
+
+import functools
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from llvmlite import ir
+from numba.core import cgutils
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from epilib.dynamics.kernels import WIDTH
+from epilib.dynamics.kernels.lanes import FUSED, MODEL, VECTOR, elementwise
+from epilib.errors import ModelError
+from epilib.expressions import TIME
+
+INTRINSIC = {sp.Abs: "fabs", sp.floor: "floor", sp.ceiling: "ceil"}
+LIBM = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.tanh, sp.sinh, sp.cosh)
+TRUTH = ir.VectorType(ir.IntType(1), WIDTH)
+_SERIAL = itertools.count()
+
+
+@functools.cache
+def native(expressions: tuple[Any, ...], x: tuple[Any, ...], p: tuple[Any, ...]) -> int:
+    """The address of a function ``f(t, x, p, out)`` that evaluates ``expressions`` on lanes."""
+    with global_compiler_lock:
+        name = f"epilib_model_{next(_SERIAL)}"
+        library = cpu_target.target_context.codegen().create_library(name)
+        module = library.create_ir_module(name)
+        function = ir.Function(module, MODEL, name)
+        builder = ir.IRBuilder(function.append_basic_block())
+        *inputs, out = function.args
+        known = {
+            symbol: builder.load(cgutils.gep(builder, rows, i))
+            for rows, symbols in zip(inputs, ((TIME,), x, p), strict=True)
+            for i, symbol in enumerate(symbols)
+        }
+        translator = _Translator(builder, known)
+        for i, expression in enumerate(expressions):
+            builder.store(translator.value(expression), cgutils.gep(builder, out, i))
+        builder.ret_void()
+        library.add_ir_module(module)
+        return int(library.get_pointer_to_function(name))
+
+
+@dataclass
+class _Translator:
+    builder: Any
+    known: dict[Any, Any]
+
+    def value(self, node: Any) -> Any:
+        """Each distinct subexpression is computed once."""
+        if node not in self.known:
+            self.known[node] = self._translate(node)
+        return self.known[node]
+
+    def _fold(self, operation: Any, nodes: Any, **options: Any) -> Any:
+        return functools.reduce(functools.partial(operation, **options), map(self.value, nodes))
+
+    def _libm(self, name: str, *nodes: Any) -> Any:
+        """The C library's function, called on one lane after another."""
+        builder, double = self.builder, VECTOR.element
+        kind = ir.FunctionType(double, [double] * len(nodes))
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        args, result = [self.value(node) for node in nodes], VECTOR(ir.Undefined)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            value = builder.call(function, [builder.extract_element(a, lane) for a in args])
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    def _translate(self, node: Any) -> Any:
+        builder, value, args = self.builder, self.value, node.args
+        if node in (sp.true, sp.false):
+            return TRUTH(int(bool(node)))
+        if node.is_number:
+            return VECTOR(float(node) if node.is_extended_real else float("nan"))
+        if node.is_Add:
+            return self._fold(builder.fadd, args, flags=FUSED)
+        if node.is_Mul or node.is_Pow:
+            top, bottom = sp.fraction(node)
+            if bottom != 1:
+                return builder.fdiv(value(top), value(bottom))
+            if node.is_Mul:
+                return self._fold(builder.fmul, args, flags=FUSED)
+            if node.exp == sp.S.Half:
+                return elementwise(builder, "sqrt", value(node.base))
+            if node.exp.is_Integer and node.exp <= 8:
+                return self._fold(builder.fmul, [node.base] * int(node.exp))
+            return self._libm("pow", *args)
+        if node.func in INTRINSIC:
+            return elementwise(builder, INTRINSIC[node.func], value(args[0]))
+        if node.func in LIBM:
+            return self._libm(node.func.__name__, args[0])
+        if node.func in (sp.Min, sp.Max):
+            name = "minimum" if node.func is sp.Min else "maximum"
+            return self._fold(functools.partial(elementwise, builder, name), args)
+        if node.func is sp.Mod:
+            rest, divisor = self._fold(builder.frem, args), value(args[1])
+            opposed = builder.fcmp_ordered("<", builder.fmul(rest, divisor), VECTOR(0.0))
+            return builder.select(opposed, builder.fadd(rest, divisor), rest)
+        if node.func in (sp.Heaviside, sp.sign):
+            low, middle = (0, args[1]) if node.func is sp.Heaviside else (-1, 0)
+            return value(sp.Piecewise((1, args[0] > 0), (low, args[0] < 0), (middle, True)))
+        if node.is_Piecewise:
+            result = value(sp.nan)
+            for piece, condition in reversed(args):
+                result = builder.select(value(condition), value(piece), result)
+            return result
+        if node.is_Relational:
+            return builder.fcmp_ordered(node.rel_op, *map(value, args))
+        if node.func in (sp.And, sp.Or):
+            return self._fold(builder.and_ if node.func is sp.And else builder.or_, args)
+        if node.func is sp.Not:
+            return builder.not_(value(args[0]))
+        if node.func is sp.ITE:
+            return builder.select(*map(value, args))
+        raise ModelError(f"A rate uses {node.func.__name__}, which cannot be compiled.")

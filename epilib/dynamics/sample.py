@@ -1,0 +1,209 @@
+"""A model's flows as a stochastic process of whole individuals."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from epilib.dynamics.batch import Ensemble, positive_integer, run_jobs
+from epilib.dynamics.kernels import gillespie, have_numba, workspace
+from epilib.dynamics.run import time_grid
+from epilib.dynamics.schedule import arguments, on_members, pieces
+from epilib.errors import ModelError, SimulationError, nearest
+from epilib.expressions import TIME
+from epilib.model import Model, Values
+from epilib.numeric import Array
+
+LARGEST = 2.0**53  #: beyond this a float cannot count by ones
+WINDOWS = 1000  #: stretches of time on which a rate that depends on ``t`` is bounded
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Ensemble):
+    """The result of :func:`sample`: ``result["I"]`` has shape ``(runs, len(times))``."""
+
+    end: Array  #: the time at which each run stopped, or else the last time
+    events: NDArray[np.int64]  #: how many individuals moved in each run
+    stopped: NDArray[np.bool_]  #: runs that met the stop condition
+
+
+def sample(
+    model: Model,
+    values: Values,
+    initial: Values,
+    times: Any,
+    runs: int = 1000,
+    seed: int | None = None,
+    *,
+    stop: str | None = None,
+    max_events: float = 1e7,
+    threads: int | None = None,
+    progress: bool = True,
+) -> Sample:
+    """Draw exact stochastic runs. They depend on the seed, and not on the number of threads.
+
+    In continuous time each flow moves one individual at its rate (Gillespie's method). In a map,
+    each compartment is split multinomially between its outflows and staying, and arrivals from
+    outside are Poisson. Nobody leaves an empty compartment, and timed events are rounded.
+
+    A run ends when it meets ``stop``, a condition such as ``"I < 1 or N >= 5000"``, and keeps
+    that state at later times. In continuous time, more than ``max_events`` in a run is an error.
+
+    >>> sir = Model("S -> I : 2*S*I/1000 \\n I -> R : I")
+    >>> runs = sample(sir, {}, {"S": 999, "I": 1}, [0, 50], runs=10_000, seed=1, stop="I >= 30")
+    >>> print(f"{runs.stopped.mean():.1f} of the outbreaks take off")
+    0.5 of the outbreaks take off
+    """
+    p, x = model.parameter_vector(values), model.state_vector(initial)
+    grid, runs = time_grid(model, times), positive_integer("runs", runs)
+    for i in np.flatnonzero((x != np.floor(x)) | (x >= LARGEST)):
+        name = model.compartments[i]
+        raise ModelError(f"sample counts individuals: {name!r} must be a whole number, not {x[i]}.")
+    if not max_events >= 1:
+        raise ModelError(f"max_events must be positive, not {max_events!r}.")
+    try:
+        entropy = np.random.SeedSequence(seed).entropy
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.") from None
+
+    formulas = (*model.rates, _condition(model, stop))
+    row = np.r_[x, np.inf, p, grid[0], 0, gillespie.FINE]  # laid out as gillespie.advance says
+    work = functools.partial(_draw, model, formulas, row, grid, float(max_events))
+    size = 1024 if model.discrete else 64  # fixed, since each job has a random stream of its own
+    jobs = (
+        (slice(i, i + size), (min(size, runs - i), np.random.SeedSequence(entropy, spawn_key=[i])))
+        for i in range(0, runs, size)
+    )
+    states = np.empty((runs, len(grid), len(x)))
+    notes: Any = [np.empty(runs, dtype=kind) for kind in (float, np.int64, bool)]
+    run_jobs(work, jobs, (states, *notes), threads, None, progress)
+    return Sample(model, grid, np.moveaxis(states, -1, 0), list(map(np.asarray, p)), *notes)
+
+
+def _condition(model: Model, stop: str | None) -> sp.Expr:
+    """A formula that is 1 where a run stops."""
+    if stop is None:
+        return sp.S.Zero
+    formula = model.expand(stop)
+    if formula.has(TIME):
+        raise ModelError("stop cannot depend on t; runs end at the last of the times.")
+    known = [*model.compartments, *model.derived, *model.parameters]
+    for name in sorted({symbol.name for symbol in formula.free_symbols} - set(known)):
+        raise ModelError(f"stop uses the unknown name {name!r}. {nearest(name, known)}")
+    if not (formula.is_Piecewise and {piece.expr for piece in formula.args} <= {0, 1}):
+        raise ModelError(f"stop must be a condition on the state, such as 'I < 1', not {stop!r}.")
+    return formula
+
+
+def _draw(
+    model: Model, formulas: tuple[sp.Expr, ...], row: Array, times: Array, max_events: float,
+    job: tuple[int, np.random.SeedSequence], cancel: Any,
+) -> tuple[Any, ...]:  # fmt: skip
+    """One job: a block of runs that share a random stream."""
+    n, rng = len(model.symbols), np.random.Generator(np.random.SFC64(job[1]))
+    table, out = np.tile(row, (job[0], 1)), np.empty((job[0], len(times), n))
+    x, p, (now, events, status) = table.T[:n], table.T[n + 1 : -3], table.T[-3:]
+    place = {name: i for i, name in enumerate([*model.compartments, None])}
+    ends = np.array([[place[f.source], place[f.target]] for f in model.flows], np.intp).reshape(
+        -1, 2
+    )
+    timed = not model.discrete and any(rate.has(TIME) for rate in model.rates)
+    marks = times
+    if timed:  # uneven, so that no periodic rate looks constant
+        steps = np.arange(WINDOWS) + np.arange(WINDOWS) ** 2 * 0.618034 % 1
+        marks = np.union1d(times, times[0] + (times[-1] - times[0]) * steps / WINDOWS)
+
+    advance, rates = (
+        _multinomial if model.discrete else gillespie.advance,
+        on_members(model, formulas),
+    )
+    function: Any = rates
+    if have_numba() and not model.discrete:
+        from epilib.dynamics.kernels import codegen, lanes
+
+        advance = functools.partial(lanes.run, gillespie.advance)
+        function = codegen.native(formulas, *arguments(model))
+
+    for start, end, state in pieces(model, x, p, times[0], times[-1]):
+        if model.events:
+            x[:] = np.where(status == gillespie.FINE, np.rint(state), x)
+            if not ((x >= 0) & (x < LARGEST)).all():
+                raise SimulationError(
+                    f"The event at t = {start[0]:g} gives no valid counts.", start[0]
+                )
+        stops = np.r_[start[0], marks[(start[0] < marks) & (marks < end[0])], end[0]]
+        slots = np.minimum(np.searchsorted(times, stops), len(times) - 1)
+        slots[times[slots] != stops] = -1
+        work = workspace(len(row) + len(formulas) + 2)
+        with np.errstate(all="ignore"):
+            advance(function, ends, timed, rng, table, stops, slots, max_events, out, work, cancel)
+        for run in np.flatnonzero(status > gillespie.STOPPED):
+            raise _failure(model, table[run], rates(now, x, p)[:-1, run], max_events)
+        if cancel[0]:
+            break
+    return out, now, events, status == gillespie.STOPPED
+
+
+def _multinomial(
+    rates: Any, ends: Any, timed: bool, rng: np.random.Generator, table: Array, stops: Array,
+    slots: Any, max_events: float, out: Array, work: Array, cancel: Any,
+) -> None:  # fmt: skip
+    """The counterpart of ``gillespie.advance`` for a map, on NumPy's compiled samplers."""
+    n = out.shape[2]
+    x, p, (now, events, status) = table.T[: n + 1], table.T[n + 1 : -3], table.T[-3:]
+    outputs = dict(zip(stops, slots, strict=True))
+    for t in range(int(stops[0]), int(stops[-1]) + 1):
+        if outputs.get(t, -1) >= 0:
+            out[:, outputs[t]] = x[:n].T
+        values = rates(float(t), x, p)
+        status[values[-1] == 1] = gillespie.STOPPED
+        live = status == gillespie.FINE
+        if t == stops[-1] or cancel[0]:
+            return
+        means = np.where(live & (x[ends[:, 0]] > 0), values[:-1], 0.0)
+        leaving = (ends[:, 0] == np.arange(n + 1)[:, None]) @ means
+        valid = ((means >= 0) & (means < LARGEST)).all(axis=0) & (leaving <= x * (1 + 1e-9)).all(
+            axis=0
+        )
+        if not valid.all():
+            status[~valid] = gillespie.INVALID
+            return
+        left, expected = x.copy(), x.copy()  # not yet moved in this step: in fact, and on average
+        for (source, target), mean in zip(ends, means, strict=True):
+            if source == n:
+                moved = rng.poisson(mean)
+            else:
+                chance = np.where(mean > 0, mean / np.maximum(expected[source], mean), 0.0)
+                moved = rng.binomial(left[source].astype(np.int64), chance)
+            left[source] -= moved
+            expected[source] -= mean
+            x[source] -= moved
+            x[target] += moved
+            events += moved
+        now[live] = t + 1
+
+
+def _failure(model: Model, row: Array, rates: Array, max_events: float) -> SimulationError:
+    time, status = float(row[-3]), row[-1]
+    sizes = dict(zip(model.compartments, row.tolist(), strict=False))
+    active = [
+        (f, rate)
+        for f, rate in zip(model.flows, rates, strict=True)
+        if sizes.get(f.source or "", 1)
+    ]
+    if status == gillespie.ENDLESS:
+        cause = f"it has had {max_events:,.0f} events. End runs with stop=, or raise max_events"
+    elif status == gillespie.RAPID:
+        cause = "the rates vary too fast with t to be bounded. Ask for more closely spaced times"
+    elif broken := [(flow, rate) for flow, rate in active if not 0 <= rate < LARGEST]:
+        cause = "the rate of '{}' is {:g}".format(*broken[0])
+    else:
+        excess = {
+            n: sum(r for f, r in active if f.source == n) / (x or 1) for n, x in sizes.items()
+        }
+        cause = f"more leaves {max(excess, key=excess.__getitem__)} in one step than it holds"
+    state = ", ".join(f"{name} = {size:g}" for name, size in sizes.items())
+    return SimulationError(f"A run fails at t = {time:.6g}, where {state}: {cause}.", time)

@@ -1,0 +1,75 @@
+"""Cut the time span of many members at once wherever a rate jumps or an event falls."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from epilib.dynamics.switches import _levels, switch_times
+from epilib.expressions import TIME
+from epilib.model import Model
+from epilib.numeric import Array, compile_formulas
+
+_compile = functools.lru_cache(maxsize=256)(compile_formulas)
+
+
+def arguments(model: Model) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Symbol, ...]]:
+    """The symbols of the state and of the parameters."""
+    return model.symbols, tuple(map(sp.Symbol, model.parameters))
+
+
+def on_members(model: Model, formulas: Iterable[sp.Expr]) -> Callable[[Any, Any, Any], Array]:
+    """The formulas as a function of ``(t, x, p)``, in which each column is a member."""
+    function = _compile(tuple(formulas), TIME, *arguments(model))
+
+    def evaluate(t: Any, x: Array, p: Array) -> Array:
+        t = np.broadcast_to(t, x.shape[1:])
+        with np.errstate(all="ignore"):
+            values = function(t, x[: len(model.symbols)], p[: len(model.parameters)])
+        return np.array(np.broadcast_arrays(t, *values)[1:], dtype=float).reshape(-1, len(t))
+
+    return evaluate
+
+
+def pieces(
+    model: Model, x: Array, p: Array, start: float, end: float
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Each member's next stretch of time, and its state after the events that open the stretch.
+
+    The caller advances ``x`` in place between stretches. A stretch may have no length.
+    """
+    events = on_members(model, [event.time for event in model.events])(start, x, p)
+    events = np.ceil(events) if model.discrete else events
+    cuts = np.vstack([events, _switches(model, x, p, start, end), np.full(x.shape[1], end)])
+    cuts = np.sort(np.clip(np.nan_to_num(cuts, nan=end), start, end), axis=0)
+    now = np.full(x.shape[1], start)
+    for following in [*cuts, cuts[-1]] if model.events else cuts:
+        state = x
+        for event, time in zip(model.events, events, strict=True):
+            if (due := time == now).any():
+                after = on_members(model, [event.changes.get(s.name, s) for s in model.symbols])
+                state, time[due] = np.where(due, after(now, state, p), state), np.nan
+        yield now, following, state
+        now = following
+
+
+def _switches(model: Model, x: Array, p: Array, start: float, end: float) -> Array:
+    """The times at which rates jump: a column for each member, padded with NaN."""
+    levels = [] if model.discrete else _levels(model)
+    lines = [f.args[0].as_poly(TIME) if f.func is sp.sign else None for f in levels]
+    if all(line is not None and line.degree() == 1 for line in lines):  # as in t > start + delay
+        return on_members(model, [-line.TC() / line.LC() for line in lines if line])(0.0, x, p)
+    matter = [any(f.has(symbol) for f in levels) for symbol in arguments(model)[1]]
+    keys = [tuple(column) for column in np.where(np.c_[matter], p, 0.0).T.tolist()]
+    found = {key: _search(model, key, start, end) for key in set(keys)}
+    times = np.full((max(map(len, found.values())), len(keys)), np.nan)
+    for member, key in enumerate(keys):
+        times[: len(found[key]), member] = found[key]
+    return times
+
+
+@functools.lru_cache(maxsize=256)
+def _search(model: Model, p: tuple[float, ...], start: float, end: float) -> Array:
+    return np.array(switch_times(model, np.array(p), start, end))
