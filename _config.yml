@@ -33,7 +33,7 @@ sphinx:
     language: en
     html_static_path: [book/_static]
     html_css_files: [book.css, what_if.css]
-    html_js_files: [what_if_solve.js, what_if_plot.js, what_if.js]
+    html_js_files: [what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
     html_theme_options:
       navbar_persistent: []  # otherwise search appears twice and the phone menu is dead
     bibtex_reference_style: author_year

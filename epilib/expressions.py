@@ -234,7 +234,7 @@ def _build(node: ast.expr, leaves: list[Any]) -> Any:
                 return sp.Piecewise(*((value(a), condition(b)) for a, b in cases), (0, True))
             if function == "exp" and any(value(a).has(sp.log) for a in arguments):
                 return _power(sp.E, *map(value, arguments))
-            return (_UNARY | _VARIADIC)[function](*map(value, arguments))
+            return _bounded((_UNARY | _VARIADIC)[function](*map(value, arguments)))
     raise SyntaxError
 
 
@@ -255,6 +255,9 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def _bounded(expression: sp.Basic) -> sp.Basic:
     for factor in sp.Mul.make_args(expression):
         if factor.is_Rational and max(abs(factor.p), factor.q) > 10**MAX_DIGITS:
+            raise ModelError(f"a number has more than {MAX_DIGITS} digits.")
+        size = abs(factor.evalf(5)) if factor.is_number and factor.args else sp.S.Zero
+        if size.is_Float and size > 10**MAX_DIGITS:
             raise ModelError(f"a number has more than {MAX_DIGITS} digits.")
         if factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > MAX_EXPONENT:
             raise ModelError(f"an exponent is larger than {MAX_EXPONENT}.")

@@ -1,7 +1,6 @@
 """A compartmental model, written once as flows. Everything else is derived from it."""
 
 import graphlib
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -15,13 +14,12 @@ from epilib.flows import Event, Flow, read_flows
 from epilib.names import clean_name
 from epilib.numeric import Array, Numeric, compile_formulas
 from epilib.terms import infer_flows
+from epilib.values import Values, finite, finite_array, renamed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from epilib.display.text import Markdown
-
-Values = Mapping[str, Any]
 
 
 class Model:
@@ -66,7 +64,7 @@ class Model:
     ) -> None:
         self.flows = read_flows(flows)
         self.name, self.discrete = name, discrete
-        self.meanings, self.latex = _renamed(meanings or {}), _renamed(latex or {})
+        self.meanings, self.latex = renamed(meanings or {}), renamed(latex or {})
         ends = [end for flow in self.flows for end in flow[:2] if end]
         self.compartments = tuple(dict.fromkeys([*map(clean_name, compartments), *ends]))
         if not self.compartments:
@@ -76,12 +74,12 @@ class Model:
             self.compartment(n) for n in ([infected] if isinstance(infected, str) else infected)
         }
         self.infected = tuple(n for n in self.compartments if n in marked)
-        self.where = {key: parse(text) for key, text in _renamed(where or {}).items()}
+        self.where = {key: parse(text) for key, text in renamed(where or {}).items()}
         if TIME.name in (*self.compartments, *self.where):
             raise ModelError("'t' is the time; it cannot name a compartment or a derived name.")
         if clash := set(self.where) & set(self.compartments):
             raise ModelError(f"{min(clash)!r} is both a compartment and a derived name.")
-        self.derived = _write_out(self.where)
+        self.derived = write_out(self.where)
         self.rates = tuple(self.expand(flow.rate) for flow in self.flows)
         self.events = tuple(self._event(*event) for event in events)
         self.new_infections = new_infections and tuple(self._ends(*e) for e in new_infections)
@@ -114,21 +112,21 @@ class Model:
         if not isinstance(equations, Mapping):
             raise ModelError("Give the equations as a dictionary, such as {'S': '-beta*S*I', ...}.")
         written = {}
-        for key, text in _renamed(equations).items():
+        for key, text in renamed(equations).items():
             try:
                 written[key] = parse(text)
             except ModelError as error:
                 raise ModelError(f"Equation for {key}: {error}") from None
-        derived = _write_out({key: parse(text) for key, text in _renamed(where or {}).items()})
+        derived = write_out({key: parse(text) for key, text in renamed(where or {}).items()})
         varying = {TIME, *map(sp.Symbol, written)}
         # Totals such as N stay as they are written; other names would hide terms that match.
         totals = {n for n, f in derived.items() if f.is_Add and set(f.args) <= varying - {TIME}}
         hidden = {
-            sp.Symbol(n): parse(f) for n, f in _renamed(where or {}).items() if n not in totals
+            sp.Symbol(n): parse(f) for n, f in renamed(where or {}).items() if n not in totals
         }
         changes = {key: f - (sp.Symbol(key) if discrete else 0) for key, f in written.items()}
         opened = {
-            sp.Symbol(n): f for n, f in _write_out({s.name: f for s, f in hidden.items()}).items()
+            sp.Symbol(n): f for n, f in write_out({s.name: f for s, f in hidden.items()}).items()
         }
         changes = {key: substitute(change, opened) for key, change in changes.items()}
         flows = infer_flows(changes, varying | set(map(sp.Symbol, totals)))
@@ -190,14 +188,14 @@ class Model:
         """
         if values is None:
             return parse(formula)
-        expanded, given = self.expand(formula), _renamed(values)
+        expanded, given = self.expand(formula), renamed(values)
         symbols = sorted(expanded.free_symbols, key=str)
         known = [*self.parameters, *self.compartments, TIME.name, *map(str, symbols)]
         for name in sorted(given.keys() - known):
             raise ModelError(f"{name!r} is not a parameter. {nearest(name, known)}")
         if missing := [symbol.name for symbol in symbols if symbol.name not in given]:
             raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
-        arrays = {name: _finite_array(name, value) for name, value in given.items()}
+        arrays = {name: finite_array(name, value) for name, value in given.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         result = compile_formulas([expanded], symbols)([arrays[s.name] for s in symbols])[0]
         return result + np.zeros(shape) if shape else float(result)
@@ -220,14 +218,14 @@ class Model:
 
     def parameter_vector(self, values: Values) -> Array:
         """The checked value of every parameter, in the order of ``parameters``."""
-        given = {self.parameter(key): value for key, value in _renamed(values).items()}
+        given = {self.parameter(key): value for key, value in renamed(values).items()}
         if missing := [name for name in self.parameters if name not in given]:
             raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
-        return np.array([_finite(name, given[name]) for name in self.parameters])
+        return np.array([finite(name, given[name]) for name in self.parameters])
 
     def state_vector(self, state: Values) -> Array:
         """The checked size of every compartment, in order. Those not named are empty."""
-        given = {self.compartment(k): _finite(k, size) for k, size in _renamed(state).items()}
+        given = {self.compartment(k): finite(k, size) for k, size in renamed(state).items()}
         for name, size in given.items():
             if size < 0:
                 raise ModelError(f"Compartment {name!r} cannot hold a negative amount ({size:g}).")
@@ -238,7 +236,7 @@ class Model:
         if values is None:
             return {}
         self.parameter_vector(values)
-        return {sp.Symbol(key): exact(_real(value)) for key, value in _renamed(values).items()}
+        return {sp.Symbol(key): exact(value) for key, value in renamed(values).items()}
 
     def tex(self, formula: object) -> str:
         """A name or formula as LaTeX, in this model's notation."""
@@ -309,40 +307,7 @@ class Model:
                     )
 
 
-def _renamed(mapping: Values) -> dict[str, Any]:
-    if not hasattr(mapping, "items"):
-        raise ModelError(f"Expected a dictionary of names and values, not {excerpt(mapping)}.")
-    renamed: dict[str, Any] = {}
-    for key, value in mapping.items():
-        if (name := clean_name(key)) in renamed:
-            raise ModelError(f"{name!r} is given twice, in two spellings.")
-        renamed[name] = value
-    return renamed
-
-
-def _real(value: Any) -> Any:
-    return value if hasattr(value, "denominator") else float(value)
-
-
-def _finite(name: str, value: Any) -> float:
-    try:
-        if not isinstance(value, str) and np.ndim(value) == 0 and math.isfinite(value):
-            return float(value)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise ModelError(f"The value of {name!r} must be one finite number, not {excerpt(value)}.")
-
-
-def _finite_array(name: str, value: Any) -> Array:
-    try:
-        if not isinstance(value, str) and np.isfinite(array := np.asarray(value, float)).all():
-            return array
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise ModelError(f"The value of {name!r} must be finite numbers, not {excerpt(value)}.")
-
-
-def _write_out(where: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+def write_out(where: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
     """Each derived name in terms of names that are not derived."""
     needs = {
         name: sorted({s.name for s in f.free_symbols} & set(where)) for name, f in where.items()

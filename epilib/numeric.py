@@ -1,7 +1,8 @@
 """A model's formulas as plain numerical functions."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,12 @@ def compile_formulas(
 
     Symbols are renamed first, so no name that a user typed appears in the generated code.
     """
+    frozen = tuple(a if isinstance(a, sp.Symbol) else tuple(a) for a in arguments)
+    return _compiled(tuple(formulas), frozen)
+
+
+@lru_cache(maxsize=512)
+def _compiled(formulas: tuple[sp.Expr, ...], arguments: tuple[Any, ...]) -> Callable[..., Any]:
     names: dict[sp.Symbol, sp.Symbol] = {}
 
     def rename(symbol: sp.Symbol) -> sp.Symbol:
@@ -33,7 +40,8 @@ def compile_formulas(
     # Integers beyond 64 bits would reach NumPy as objects.
     large = {n: sp.Float(n, 17) for f in body for n in f.atoms(sp.Integer) if abs(n) > 2**62}
     body = [formula.xreplace(large) for formula in body]
-    return sp.lambdify(signature, body, modules="numpy", docstring_limit=0)
+    share = len(body) > 200  # a large Jacobian repeats its entries
+    return sp.lambdify(signature, body, modules="numpy", cse=share, docstring_limit=0)
 
 
 class Numeric:
@@ -49,11 +57,17 @@ class Numeric:
 
     def rates(self, t: float, x: Any, p: Any) -> Array:
         """The rate of each flow."""
-        return np.array(self._rates(t, x, p), dtype=float)
+        x, p = np.asarray(x, dtype=float), np.asarray(p, dtype=float)
+        if x.ndim == 1:
+            with suppress(ArithmeticError):  # Python's floats are quicker, but do not give NaN
+                rates = np.array(self._rates(t, x.tolist(), p.tolist()))
+                if rates.dtype == float:
+                    return rates
+        return np.array(self._rates(np.float64(t), x, p), dtype=float)
 
     def rhs(self, t: float, x: Any, p: Any) -> Array:
         """Inflows minus outflows of each compartment."""
-        return self._model.stoichiometry @ self.rates(t, x, p)
+        return self._model.stoichiometry.dot(self.rates(t, x, p))
 
     def jacobian(self, t: float, x: Any, p: Any) -> Array:
         """The Jacobian of :meth:`rhs`."""

@@ -48,17 +48,15 @@ def infer_flows(changes: Mapping[str, sp.Expr], varying: Set[sp.Symbol]) -> list
         for kernel, coefficient in by_kernel(change, varying).items():
             table[kernel][name] = coefficient
     rates: dict[tuple[str | None, str | None], sp.Expr] = defaultdict(int)
+    held_back = rates.copy()
     inflows = []
     for kernel, left in table.items():
         while transfer := _next_transfer(kernel, left):
             source, target, amount = transfer
             left[source] += amount
             left[target] -= amount
-            # A map's S*exp(-beta*I) is a share of S's outflow that stays behind, not a backflow.
-            if not kernel.has(sp.Symbol(source)) and (target, source) in rates:
-                rates[target, source] -= amount * kernel
-            else:
-                rates[source, target] += amount * kernel
+            backward = _is_factor(target, kernel) and not _is_factor(source, kernel)
+            (held_back if backward else rates)[source, target] += amount * kernel
         for name, coefficient in left.items():
             if _gains(coefficient) != 0 and not kernel.has(sp.Symbol(name)):
                 inflows.append(Flow(None, name, sp.factor_terms(coefficient) * kernel))
@@ -66,8 +64,18 @@ def infer_flows(changes: Mapping[str, sp.Expr], varying: Set[sp.Symbol]) -> list
             if (gain := _gains(coefficient)) != 0:
                 inflows.append(Flow(None, name, gain * kernel))
             rates[name, None] += (gain - coefficient) * kernel
+    # A map's S*exp(-beta*I) is the share of S's outflow that stays behind, not a flow into S.
+    for (one, other), rate in held_back.items():
+        if (other, one) in rates:
+            rates[other, one] -= rate
+        else:
+            rates[one, other] += rate
     merged = [Flow(*ends, sp.factor_terms(rate)) for ends, rate in rates.items() if rate != 0]
     return inflows + merged
+
+
+def _is_factor(name: str, kernel: sp.Expr) -> bool:
+    return not sp.S(kernel.as_powers_dict().get(sp.Symbol(name), 0)).is_nonpositive
 
 
 def _gains(coefficient: sp.Expr) -> sp.Expr:
@@ -76,7 +84,7 @@ def _gains(coefficient: sp.Expr) -> sp.Expr:
 
 def _next_transfer(kernel: sp.Expr, left: Mapping[str, sp.Expr]) -> tuple[str, str, sp.Expr] | None:
     """An amount that one compartment loses and another gains; whole coefficients go first."""
-    owners = [name for name in left if kernel.has(sp.Symbol(name))]
+    owners = [name for name in left if _is_factor(name, kernel)]
     gainers = [name for name in left if _gains(left[name]) != 0]
     offers = [(name, left[name]) for name in gainers if name not in owners]
     offers += [(name, t) for name in gainers for t in sp.Add.make_args(_gains(left[name]))]

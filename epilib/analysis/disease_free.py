@@ -8,7 +8,8 @@ import sympy as sp
 from epilib.analysis.conservation import conserved
 from epilib.errors import ModelError
 from epilib.expressions import TIME, exact
-from epilib.model import Model, Values
+from epilib.model import Model
+from epilib.values import Values, renamed
 
 
 class DiseaseFree(NamedTuple):
@@ -118,7 +119,9 @@ def _susceptible(model: Model) -> list[str]:
 
 def _cured(model: Model, at: Values) -> dict[sp.Symbol, sp.Expr]:
     """``at`` with the infected put back where they came from."""
-    sizes = dict(zip(model.compartments, map(exact, model.state_vector(at)), strict=True))
+    formulas = {n: f for n, f in renamed(at).items() if isinstance(f, sp.Expr) and f.free_symbols}
+    numbers = model.state_vector(renamed(at) | dict.fromkeys(formulas, 0))
+    sizes = dict(zip(model.compartments, map(exact, numbers), strict=True)) | formulas
     for name in model.infected:
         if sizes[name]:
             origins = [s for s in _susceptible(model) if name in downstream(model, [s])]

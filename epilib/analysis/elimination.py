@@ -37,7 +37,7 @@ def nonnegative_solutions(
     fractions = [sp.fraction(sp.together(equation)) for equation in equations]
     try:
         system = [polynomials(top) for top, _ in fractions]
-        nonzero = [polynomials(bottom) for _, bottom in fractions]
+        nonzero = [polynomials(bottom) for _, bottom in fractions if not bottom.is_number]
     except ValueError:
         raise Undecided("the rates are not rational functions of the compartments") from None
     nonzero.append(polynomials(sp.Add(*not_all_zero)))
@@ -61,8 +61,8 @@ def _solve(
         steps = [*steps, pivots[0]]
         system, nonzero = _eliminate(system, steps[-1]), _eliminate(nonzero, steps[-1])
 
+    excluded = {factor for p in set(nonzero) if len(p) < 12 for factor in _factors(p)}
     for index, polynomial in enumerate(system):
-        excluded = {factor for p in nonzero if len(p) < 12 for factor in _factors(p)}
         factors = [f for f in _factors(polynomial) if not _never_zero(f) and f not in excluded]
         if factors != [polynomial.monic()]:
             rest = system[:index] + system[index + 1 :]
@@ -161,6 +161,13 @@ def _factors(polynomial: PolyElement) -> list[PolyElement]:
     present = [x for x, degree in zip(whole.symbols, polynomial.degrees(), strict=True) if degree]
     if not present:
         return []
+    # Factoring is slow with long coefficients, and what usually splits off is an unknown.
+    common = tuple(map(min, zip(*polynomial.monoms(), strict=True)))
+    if any(common):
+        unknowns = [x for x, power in zip(whole.gens, common, strict=True) if power]
+        return unknowns + _factors(polynomial.quo_term((common, whole.domain.one)))
+    if max(map(sum, polynomial.monoms())) == 1:
+        return [polynomial.monic()]
     factors = polynomial.set_ring(whole.clone(symbols=tuple(present))).factor_list()[1]
     return [factor.set_ring(whole).monic() for factor, _ in factors]
 

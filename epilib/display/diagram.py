@@ -24,8 +24,12 @@ STUB = 0.45
 LONGEST_LABEL = 1.9
 PAGE = 8.5
 INK = "#333333"
-_BENDS = (0, 0.3, -0.3, 0.55, -0.55, 0.85, -0.85, 1.2, -1.2, 1.6, -1.6)
+_STRETCHES = ((1, 1), (1.15, 1.2), (1.3, 1.2), (1.3, 1.5))
+_BENDS = (0, 0.15, -0.15, 0.3, -0.3, 0.55, -0.55, 0.85, -0.85, 1.2, -1.2, 1.6, -1.6)
 _ALONG = np.linspace(0, 1, 61)[:, None]
+
+Ends = tuple[str | None, str | None]
+Label = tuple[str, Array]  # text, and half its width and height
 
 
 class _Canvas:
@@ -35,6 +39,7 @@ class _Canvas:
         self.boxes: list[tuple[Array, Array]] = []
         self.arrows: list[Array] = []
         self.texts: list[tuple[Array, str]] = []
+        self.crowding = 0.0
 
     def clutter(self, path: Array, ends: Iterable[int]) -> float:
         """How badly a path runs through boxes other than its own ends, or along other arrows."""
@@ -50,13 +55,14 @@ class _Canvas:
     def cover(self, centre: Array, half: Array) -> float:
         """How badly a label would cover boxes and arrows."""
         cost = sum(3.0 * (abs(centre - c) < half + h + 0.03).all() for c, h in self.boxes)
-        for margin, weight in ((0.02, 2.0), (0.14, 0.3)):
+        for margin, weight in ((0.02, 2.0), (0.13, 0.3), (0.24, 0.3)):
             cost += sum(
                 weight * (abs(a - centre) < half + margin).all(axis=1).any() for a in self.arrows
             )
         return float(cost)
 
     def write(self, centre: Array, half: Array, text: str) -> None:
+        self.crowding += max(0.0, self.cover(centre, half) - 0.65)  # beyond its own arrow
         self.boxes.append((centre, half))
         self.texts.append((centre, text))
 
@@ -65,43 +71,56 @@ def draw(
     model: Model, positions: Mapping[str, tuple[float, float]] | None, ax: Axes | None
 ) -> Axes:
     """Draw the diagram; see :meth:`epilib.Model.diagram`. Infected compartments are ringed."""
-    rates: dict[tuple[str | None, str | None], sp.Expr] = {}
+    rates: dict[Ends, sp.Expr] = {}
     for source, target, rate in model.flows:
         rates[source, target] = rates.get((source, target), 0) + rate
     labels, notes = _labels(model, rates)
     edges = [(a, b) for a, b in rates if a and b]
-    cells = {model.compartment(n): c for n, c in (positions or {}).items()} or arrange(
-        model.compartments, edges
-    )
+    given = {model.compartment(name): cell for name, cell in (positions or {}).items()}
+    cells = given or arrange(model.compartments, edges)
     if missing := [name for name in model.compartments if name not in cells]:
         raise ModelError(f"positions has no place for {', '.join(missing)}.")
     titles = {name: _measured(model.tex(name), name) for name in model.compartments}
-    halves = {name: np.maximum(half + 0.08, HALF) for name, (_, half) in titles.items()}
-    centres = _spread(cells, halves, {edge: labels[edge][1][0] for edge in edges})
+    boxes = {name: (text, np.maximum(half + 0.08, HALF)) for name, (text, half) in titles.items()}
+    centres = _spread(cells, boxes, {edge: labels[edge][1][0] for edge in edges})
 
-    canvas, index = _Canvas(), {name: i for i, name in enumerate(model.compartments)}
-    for name in model.compartments:
-        canvas.write(centres[name], halves[name], titles[name][0])
-    edges.sort(key=lambda edge: float(np.linalg.norm(centres[edge[0]] - centres[edge[1]])))
+    attempts = []
+    for stretch in _STRETCHES:  # spread out until nothing is crowded
+        attempts.append(_fill({n: c * stretch for n, c in centres.items()}, boxes, labels))
+        if attempts[-1].crowding < 1:
+            break
+    return _render(model, min(attempts, key=lambda canvas: round(canvas.crowding)), notes, ax)
+
+
+def _fill(
+    centres: Mapping[str, Array], boxes: Mapping[str, Label], labels: Mapping[Ends, Label]
+) -> _Canvas:
+    canvas, index = _Canvas(), {name: i for i, name in enumerate(boxes)}
+    for name, (text, half) in boxes.items():
+        canvas.write(centres[name], half, text)
+    edges = [(a, b) for a, b in labels if a and b]
+    edges.sort(key=lambda edge: round(np.linalg.norm(centres[edge[0]] - centres[edge[1]]), 6))
     for a, b in edges:
         options = []
         for bend in _BENDS:
-            path = _curve(centres[a], centres[b], bend, 0.09 * ((b, a) in rates))
-            outside = [(abs(path - centres[n]) > halves[n] + 0.03).any(axis=1) for n in (a, b)]
+            path = _curve(centres[a], centres[b], bend, 0.09 * ((b, a) in labels))
+            outside = [(abs(path - centres[n]) > boxes[n][1] + 0.03).any(axis=1) for n in (a, b)]
             shown = np.flatnonzero(outside[0] & outside[1])
             path = path[shown[0] : shown[-1] + 1] if shown.size > 5 else path
             options.append((canvas.clutter(path, (index[a], index[b])) + abs(bend) / 2, path))
+            if options[-1][0] <= abs(bend) / 2:
+                break
         canvas.arrows.append(min(options, key=lambda option: round(option[0], 6))[1])
-    for edge, path in zip(edges, list(canvas.arrows), strict=True):
-        _label_arrow(canvas, path, *labels[edge])
     for (source, target), label in labels.items():
         if not (source and target):
             name = str(source or target)
-            _stub(canvas, centres[name], halves[name], index[name], bool(target), *label)
-    return _render(model, canvas, notes, ax)
+            _stub(canvas, centres[name], boxes[name][1], index[name], bool(target), *label)
+    for edge, path in zip(edges, canvas.arrows, strict=False):
+        _label_arrow(canvas, path, *labels[edge])
+    return canvas
 
 
-def _measured(latex: str, fallback: str) -> tuple[str, Array]:
+def _measured(latex: str, fallback: str) -> Label:
     """Text for Matplotlib and half its size; plain text where its TeX is not enough."""
     font, text = (
         FontProperties(size=FONT),
@@ -112,12 +131,10 @@ def _measured(latex: str, fallback: str) -> tuple[str, Array]:
     except ValueError:
         text = fallback
         width, height, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
-    return text, np.array([width, max(height, FONT)]) / 144
+    return text, np.array([width, max(1.15 * height, FONT)]) / 144
 
 
-def _labels(
-    model: Model, rates: Mapping[tuple[str | None, str | None], sp.Expr]
-) -> tuple[dict[tuple[str | None, str | None], tuple[str, Array]], list[tuple[str, Array]]]:
+def _labels(model: Model, rates: Mapping[Ends, sp.Expr]) -> tuple[dict[Ends, Label], list[Label]]:
     """Each flow's label, and notes that spell out those too long for an arrow."""
     labels, notes = {}, []
     for ends, rate in rates.items():
@@ -132,13 +149,13 @@ def _labels(
 
 def _spread(
     cells: Mapping[str, tuple[float, float]],
-    halves: Mapping[str, Array],
+    boxes: Mapping[str, Label],
     widths: Mapping[tuple[str, str], float],
 ) -> dict[str, Array]:
     """Centres in inches: each gap between columns is as wide as the labels across it need."""
     columns = sorted({x for x, _ in cells.values()})
     place: dict[float, float] = {}
-    box = 2 * max(half[0] for half in halves.values())
+    box = 2 * max(half[0] for _, half in boxes.values())
     for x in columns:
         needs = [place[left] + (x - left) * (box + 0.75) for left in place]
         for (a, b), width in widths.items():
@@ -191,7 +208,7 @@ def _stub(
     canvas.write(spot, half, text)
 
 
-def _render(model: Model, canvas: _Canvas, notes: list[tuple[str, Array]], ax: Axes | None) -> Axes:
+def _render(model: Model, canvas: _Canvas, notes: list[Label], ax: Axes | None) -> Axes:
     def extent() -> tuple[Array, Array]:
         corners = [[centre - half, centre + half] for centre, half in canvas.boxes]
         points = np.vstack([*corners, *canvas.arrows])

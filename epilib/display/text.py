@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 
 from epilib.expressions import parse
 from epilib.model import Model, Values
@@ -55,6 +56,13 @@ def tex_name(name: str) -> str:
     return head + below + ("^{*}" if mark == "star" else "")
 
 
+def _is_decimal(number: sp.Expr) -> bool:
+    """Whether a number reads better as 0.05 than as a fraction."""
+    return bool(
+        number.is_Rational and number.q >= 10 and 10**6 % number.q == 0 and abs(number) >= 1e-4
+    )
+
+
 class _Printer(LatexPrinter):
     """Writes a product as the field does: parameters first, then compartments in their order."""
 
@@ -68,7 +76,7 @@ class _Printer(LatexPrinter):
         return self.latex.get(symbol.name) or tex_name(symbol.name)
 
     def _print_Rational(self, number: sp.Rational) -> str:
-        if number.q >= 10 and 10**6 % number.q == 0 and abs(number) >= 1e-4:
+        if _is_decimal(number):
             return f"{float(number):.12g}"
         return str(super()._print_Rational(number))
 
@@ -88,6 +96,9 @@ class _Printer(LatexPrinter):
             )
 
         factors = sorted(product.args, key=place)
+        if _is_decimal(factors[0]) and not factors[1].is_Number:
+            rest = sp.Mul._from_args(factors[1:])
+            return f"{self._print(factors[0])} {self.parenthesize(rest, PRECEDENCE['Add'])}"
         if sum(factor.is_Number for factor in factors) > 1:
             return str(super()._print_Mul(product))
         return str(super()._print_Mul(sp.Mul._from_args(factors)))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epilib.dynamics.switches import _levels, switch_times
+from epilib.dynamics.switches import levels, switch_times
 from epilib.expressions import TIME
 from epilib.model import Model
 from epilib.numeric import Array, compile_formulas
@@ -57,7 +57,7 @@ def pieces(
 
 def _switches(model: Model, x: Array, p: Array, start: float, end: float) -> Array:
     """The times at which rates jump: a column for each member, padded with NaN."""
-    levels = [] if model.discrete else _levels(model)
+    levels = [] if model.discrete else levels(model)
     lines = [f.args[0].as_poly(TIME) if f.func is sp.sign else None for f in levels]
     if all(line is not None and line.degree() == 1 for line in lines):  # as in t > start + delay
         return on_members(model, [-line.TC() / line.LC() for line in lines if line])(0.0, x, p)

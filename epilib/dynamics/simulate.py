@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,11 @@ from epilib.expressions import TIME
 from epilib.model import Model, Values
 from epilib.numeric import Array
 
+MAX_CALLS = 5_000_000
 MAX_STEPS = 500_000  #: between two output times
 MAX_RESCUE_STEPS = 20_000
+
+Field = Callable[[float, Array], Array]
 
 
 def simulate(
@@ -28,13 +31,15 @@ def simulate(
     *,
     rtol: float = 1e-9,
     atol: float | None = None,
+    max_calls: int = MAX_CALLS,
 ) -> Run:
     """Solve the model from ``initial`` at ``times[0]``. Compartments not named start empty.
 
     Flows are integrated by LSODA, which detects stiffness, and restarted at every jump of a rate
     and every event. Rates that vary smoothly with ``t`` are sampled at least 1,000 times. By
     default ``atol`` is ``1e-14`` times the smallest positive initial size, so that an infection
-    is followed through deep troughs. A solution that blows up raises
+    is followed through deep troughs. A solution that blows up, or needs more than ``max_calls``
+    evaluations of the rates, raises
     :class:`~epilib.SimulationError`, and one that turns negative a :class:`~epilib.ModelWarning`.
 
     >>> run = simulate(Model("I -> R : g*I"), {"g": 1}, {"I": 1}, [0, 1])
@@ -48,13 +53,32 @@ def simulate(
     if not (0 < rtol < 1 and 0 < atol < np.inf):
         raise ModelError(f"The tolerances must be small and positive, not {rtol=} and {atol=}.")
     with np.errstate(all="ignore"):
-        run = Run(model, grid, solve(model, p, x, grid, rtol, atol), p)
+        run = Run(model, grid, solve(model, p, x, grid, rtol, atol, max_calls), p)
         _warn_if_negative(run, atol)
     return run
 
 
-def solve(model: Model, p: Array, x: Array, grid: Array, rtol: float, atol: float) -> Array:
+def solve(
+    model: Model,
+    p: Array,
+    x: Array,
+    grid: Array,
+    rtol: float,
+    atol: float,
+    max_calls: int = MAX_CALLS,
+) -> Array:
     """The states at ``grid``, one row for each compartment, from input that is already checked."""
+    calls = count(1)
+
+    def rhs(t: float, x: Array) -> Array:
+        if next(calls) > max_calls:
+            raise SimulationError(
+                f"The solution stops at t = {t:.6g}: it is too stiff or too fast to follow "
+                f"further within {max_calls:,} evaluations of the rates.",
+                t,
+            )
+        return model.numeric.rhs(t, x, p)
+
     events = _events(model, p, grid)
     jumps = [] if model.discrete or model.autonomous else switch_times(model, p, grid[0], grid[-1])
     states = np.empty((len(grid), len(x)))
@@ -63,9 +87,9 @@ def solve(model: Model, p: Array, x: Array, grid: Array, rtol: float, atol: floa
         wanted = (start < grid) & (grid < end)
         stops = np.r_[start, grid[wanted], end]
         if model.discrete:
-            piece = _iterate(model, p, x, stops)
+            piece = _iterate(model, rhs, p, x, stops)
         else:
-            piece = _integrate(model, p, x, stops, rtol, atol, (grid[-1] - grid[0]) / 1000)
+            piece = _integrate(model, rhs, p, x, stops, rtol, atol, (grid[-1] - grid[0]) / 1000)
         states[wanted] = piece[1:-1]
         x = states[grid == end] = _apply(events[end], end, piece[-1], p)
     return states.T.copy()
@@ -91,11 +115,11 @@ def _apply(events: list[Callable[..., Any]], time: float, x: Array, p: Array) ->
     return x
 
 
-def _iterate(model: Model, p: Array, x: Array, stops: Array) -> Array:
+def _iterate(model: Model, rhs: Field, p: Array, x: Array, stops: Array) -> Array:
     states = [x]
     for start, end in pairwise(stops):
         for t in range(int(start), int(end)):
-            following = x + model.numeric.rhs(t, x, p)
+            following = x + rhs(t, x)
             if not np.isfinite(following).all():
                 raise _failure(model, t, x, p)
             x = following
@@ -104,9 +128,15 @@ def _iterate(model: Model, p: Array, x: Array, stops: Array) -> Array:
 
 
 def _integrate(
-    model: Model, p: Array, x: Array, stops: Array, rtol: float, atol: float, longest: float
+    model: Model,
+    rhs: Field,
+    p: Array,
+    x: Array,
+    stops: Array,
+    rtol: float,
+    atol: float,
+    longest: float,
 ) -> Array:
-    rhs, jacobian = model.numeric.rhs, model.numeric.jacobian
     timed = any(rate.has(TIME) for rate in model.rates)
     margin = 32 * np.spacing(abs(stops).max())
     if stops[-1] - stops[0] <= 4 * margin:
@@ -114,17 +144,17 @@ def _integrate(
     low, high = stops[0] + margin, stops[-1] - margin  # keeps a rate on this side of its jumps
 
     def change(t: float, x: Array) -> Array:
-        return rhs(min(max(t, low), high), x, p)
+        return rhs(min(max(t, low), high), x)
 
     def slope(t: float, x: Array) -> Array:
-        matrix = jacobian(min(max(t, low), high), x, p)
+        matrix = model.numeric.jacobian(min(max(t, low), high), x, p)
         return np.where(np.isfinite(matrix), matrix, 0.0)
 
     stops = np.where(stops < low, stops[0], stops)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ODEintWarning)
         states, report = odeint(
-            change, x, stops, Dfun=slope, tfirst=True, full_output=True,
+            change if timed else rhs, x, stops, Dfun=slope, tfirst=True, full_output=True,
             rtol=rtol, atol=atol, hmax=longest if timed else 0, mxstep=MAX_STEPS,
         )  # fmt: skip
     if report["message"] == "Integration successful." and np.isfinite(states).all():

@@ -27,7 +27,7 @@ def switch_times(model: Model, p: Array, start: float, end: float) -> list[float
     [2.0, 2.5]
     """
     known = np.array([start, end], dtype=float)
-    for level in _levels(model):
+    for level in levels(model):
         function = model.numeric.compile([level])
 
         def signature(t: Array, function: Callable[..., Any] = function) -> Array:
@@ -66,19 +66,19 @@ def _changes(signature: Callable[[Array], Array], grid: Array) -> Array:
     return np.concatenate(found)
 
 
-def _levels(model: Model) -> list[sp.Expr]:
+def levels(model: Model) -> list[sp.Expr]:
     """Step functions of time alone that change where a rate does, inner ones first."""
-    levels = []
+    found = []
     for rate in model.rates:
         for node in sp.postorder_traversal(rate) if rate.has(TIME) else ():
             if node.is_Relational:
-                levels.append(sp.sign(node.lhs - node.rhs))
+                found.append(sp.sign(node.lhs - node.rhs))
             elif isinstance(node, sp.Abs):
-                levels.append(sp.sign(node.args[0]))
+                found.append(sp.sign(node.args[0]))
             elif isinstance(node, sp.Min | sp.Max):
-                levels += [sp.sign(a - b) for a, b in sp.utilities.subsets(node.args, 2)]
+                found += [sp.sign(a - b) for a, b in sp.utilities.subsets(node.args, 2)]
             elif isinstance(node, sp.Mod):
-                levels.append(sp.floor(node.args[0] / node.args[1]))
+                found.append(sp.floor(node.args[0] / node.args[1]))
             elif isinstance(node, sp.floor | sp.ceiling):
-                levels.append(node)
-    return [f for f in dict.fromkeys(levels) if f.has(TIME) and not f.has(*model.symbols)]
+                found.append(node)
+    return [f for f in dict.fromkeys(found) if f.has(TIME) and not f.has(*model.symbols)]

@@ -1,0 +1,44 @@
+import pytest
+
+import epilib as ep
+
+
+@pytest.mark.parametrize("name", ["beta", "gamma", "zeta", "lambda", "pi", "Lambda"])
+def test_greek_names_are_greek_in_every_output(name):
+    model = ep.Model(f"S -> I : {name}*S")
+    assert f"\\{name} S" in model._repr_latex_()
+    assert f"$\\{name}$" in model.table()
+    assert f"$\\{name} S$" in [text.get_text() for text in model.diagram().texts]
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("I*S*beta/N", r"\frac{\beta S I}{N}"),
+        ("S*(1 - p)", r"\left(1 - p\right) S"),
+        ("-(a - b)*c", r"c \left(b - a\right)"),
+        ("a - (b + c)*d", r"a - d \left(b + c\right)"),
+        ("S_star^2", r"\left(S^{*}\right)^{2}"),
+        ("E1^2", "E_{1}^{2}"),
+        ("0.01*S", "0.01 S"),
+        ("S/2", r"\frac{S}{2}"),
+    ],
+)
+def test_formulas_are_written_as_the_field_does(text, latex):
+    assert ep.tex(text) == latex
+
+
+def test_equations_gather_the_losses_of_a_compartment():
+    model = ep.Model("E -> I : k*E \n E -> : mu*E")
+    assert r"\frac{d{E}}{dt} &= - \left(k + \mu\right) E" in model._repr_latex_()
+    assert "E(t+1)" in ep.Model("E -> : k*E", discrete=True)._repr_latex_()
+
+
+def test_a_long_sum_is_broken_over_lines():
+    total = ep.parse(" + ".join(f"k{i}*E{i}" for i in range(30)))
+    assert ep.equation("x", total).count(r"\quad") >= 2
+
+
+def test_meanings_stay_text():
+    table = ep.Model("S -> : a*S", meanings={"a": "<b>$5 | *x*</b>"}).table({"a": 1})
+    assert r"\<b\>\$5 \| \*x\*\</b\> | 1 |" in table
