@@ -82,7 +82,7 @@ class Model:
         self.derived = write_out(self.where)
         self.rates = tuple(self.expand(flow.rate) for flow in self.flows)
         self.events = tuple(self._event(*event) for event in events)
-        self.new_infections = new_infections and tuple(self._ends(*e) for e in new_infections)
+        self.new_infections = tuple(self._ends(*ends) for ends in new_infections or ())
 
         formulas = [*self.rates, *self.derived.values()]
         formulas += [f for event in self.events for f in (event.time, *event.changes.values())]
@@ -273,7 +273,7 @@ class Model:
 
     def _balance(self, rates: Sequence[sp.Expr]) -> dict[str, sp.Expr]:
         return {
-            name: sp.Add(*(int(row[j]) * rates[j] for j in np.flatnonzero(row)))
+            name: sp.Add(*(int(sign) * rate for sign, rate in zip(row, rates, strict=True) if sign))
             for name, row in zip(self.compartments, self.stoichiometry, strict=True)
         }
 
@@ -295,7 +295,7 @@ class Model:
             if flow.source is None or rate.has(sp.Symbol(flow.source)):
                 continue
             for name in sorted({s.name for s in rate.free_symbols} & set(self.parameters)):
-                stem, factors = name, []
+                stem, factors = name, list[str]()
                 while end := next((n for n in self.compartments if stem.endswith(n)), None):
                     stem, factors = stem.removesuffix(end), [end, *factors]
                 lone_word = stem and flow.source.islower()  # 'kappa' is no product with 'a'

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations, islice
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.sparse.csgraph import connected_components
 
@@ -13,6 +14,8 @@ from epilib.numeric import Array
 
 STARTS = 24
 MAX_SUPPORTS = 32
+
+Mask = NDArray[np.bool_]
 
 
 def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> list[Array]:
@@ -27,7 +30,7 @@ def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> 
     infected = np.isin(model.compartments, model.infected)
     found: list[Array] = []
 
-    def balance(logs: Array, alive: Array) -> tuple[Array, Array]:
+    def balance(logs: Array, alive: Mask) -> tuple[Array, Array]:
         x = np.zeros(size)
         x[alive] = np.exp(np.clip(logs, -200, 200))
         terms = (model.stoichiometry * model.numeric.rates(0, x, p))[alive]
@@ -64,7 +67,7 @@ def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> 
     return found
 
 
-def _supports(model: Model, p: Array, scale: float) -> Iterator[Array]:
+def _supports(model: Model, p: Array, scale: float) -> Iterator[Mask]:
     """For each choice of strains, the compartments that are then not empty."""
     size = len(model.compartments)
     infected = np.flatnonzero(np.isin(model.compartments, model.infected))

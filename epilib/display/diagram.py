@@ -44,7 +44,7 @@ class _Canvas:
     def clutter(self, path: Array, ends: Iterable[int]) -> float:
         """How badly a path runs through boxes other than its own ends, or along other arrows."""
         cost = sum(
-            (abs(path - centre) < half + 0.1).all(axis=1).sum()
+            float((abs(path - centre) < half + 0.1).all(axis=1).sum())
             for index, (centre, half) in enumerate(self.boxes)
             if index not in ends
         )
@@ -136,7 +136,8 @@ def _measured(latex: str, fallback: str) -> Label:
 
 def _labels(model: Model, rates: Mapping[Ends, sp.Expr]) -> tuple[dict[Ends, Label], list[Label]]:
     """Each flow's label, and notes that spell out those too long for an arrow."""
-    labels, notes = {}, []
+    labels: dict[Ends, Label] = {}
+    notes: list[Label] = []
     for ends, rate in rates.items():
         rate = sp.factor_terms(rate) if rate.is_Add else rate
         labels[ends] = _measured(model.tex(rate), str(rate))
@@ -221,12 +222,12 @@ def _render(model: Model, canvas: _Canvas, notes: list[Label], ax: Axes | None) 
         ax = plt.figure(figsize=tuple((high - low) * min(1, PAGE / (high - low)[0]))).add_axes(
             (0, 0, 1, 1)
         )
-    scale = float(min(ax.bbox.size / ax.figure.dpi / (high - low)))
+    scale = float(min(np.array(ax.bbox.size) / ax.figure.dpi / (high - low)))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     for name, (centre, half) in zip(model.compartments, canvas.boxes, strict=False):
         ax.add_patch(FancyBboxPatch(
-            tuple(centre - half), *(2 * half), boxstyle="round,pad=0,rounding_size=0.07",
+            tuple(centre - half), 2 * half[0], 2 * half[1], "round,pad=0,rounding_size=0.07",
             facecolor=to_rgba(colour(name), 0.22), edgecolor=colour(name),
             linewidth=scale * (2.8 if name in model.infected else 1.0),
         ))  # fmt: skip

@@ -104,7 +104,7 @@ def digest(figure: Figure) -> str:
 
 
 def show(figure: Figure | Axes, caption: str, alt: str) -> None:
-    """Show a figure in a notebook with a caption (Markdown) and a description for screen readers."""
+    """Show a figure in a notebook, with a caption (Markdown) and alt text for screen readers."""
     from IPython.display import display
 
     whole = figure if isinstance(figure, Figure) else figure.get_figure(root=True)

@@ -118,7 +118,7 @@ class _Printer(LatexPrinter):
         return " ".join(self.signed_terms(total))
 
     def signed_terms(self, total: sp.Expr) -> list[str]:
-        terms = []
+        terms: list[str] = []
         for term in self._as_ordered_terms(total):
             negative = total.is_Add and term.could_extract_minus_sign()
             size = -term if negative else term
@@ -176,6 +176,17 @@ def equation(left: Any, *right: Any, latex: Mapping[str, str] | None = None) -> 
     return Markdown(_aligned(rows) if rows else f"$$\n{printer.doprint(left)}\n$$")
 
 
+def _losses_gathered(model: Model, own: sp.Symbol, formula: sp.Expr) -> sp.Expr:
+    """``-k E - mu E`` as ``-(k + mu) E``."""
+    varying = [*model.symbols, *map(sp.Symbol, model.where)]
+    terms = sp.Add.make_args(formula)
+    losses = [t for t in terms if t.could_extract_minus_sign() and not (t / own).has(*varying)]
+    if len(losses) < 2:
+        return formula
+    gathered = sp.Mul(-1, sp.Add(*(-term / own for term in losses)), own)
+    return sp.Add(gathered, *(term for term in terms if term not in losses))
+
+
 def typeset(model: Model) -> str:
     """A model's equations and derived names, as displayed LaTeX."""
     printer = _Printer(model.latex, model.compartments)
@@ -183,13 +194,7 @@ def typeset(model: Model) -> str:
     for name, formula in model.equations.items():
         x = model.tex(name)
         left = f"{x}(t+1)" if model.discrete else rf"\frac{{d{{{x}}}}}{{dt}}"
-        if formula.is_Add:  # gather the losses that are proportional to the compartment
-            own = sp.Symbol(name)
-            losses = [t for t in formula.args if t.has(own) and not (t / own).has(*model.symbols, *map(sp.Symbol, model.where))
-                      and t.could_extract_minus_sign()]  # fmt: skip
-            if len(losses) > 1:
-                gathered = sp.Mul(-1, sp.Add(*(-t / own for t in losses)), own)
-                formula = sp.Add(*(t for t in formula.args if t not in losses), gathered)
+        formula = _losses_gathered(model, sp.Symbol(name), formula)
         rows.append(f"{left} &= {_wrapped(formula, printer)}")
     rows += [f"{model.tex(n)} &= {_wrapped(f, printer)}" for n, f in model.where.items()]
     for event in model.events:

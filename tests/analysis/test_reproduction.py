@@ -12,21 +12,45 @@ DEMOGRAPHY = "-> S : A \n S -> : m*S \n"
         ("S -> I : b*S*I/N \n I -> R : g*I", "I", "b/g"),
         ("S -> I : b*S*I/(S + I + R) \n I -> R : g*I \n R -> S : w*R", "I", "b/g"),
         ("S -> I : b*S*I/N \n R -> I : c*R*I/N \n I -> R : g*I", "I", "b/g"),
-        (DEMOGRAPHY + "S -> E : b*S*I \n E -> I : k*E \n E -> : m*E \n I -> : g*I", "E I", "A*b*k/(m*g*(k + m))"),
+        (
+            DEMOGRAPHY + "S -> E : b*S*I \n E -> I : k*E \n E -> : m*E \n I -> : g*I",
+            "E I",
+            "A*b*k/(m*g*(k + m))",
+        ),
         # births in proportion to a population that grows, and to one that is constant
         ("-> S : a*(S + I) \n S -> : m*S \n S -> I : b*S*I/(S + I) \n I -> : g*I", "I", "b/g"),
         ("-> S : m*(S + I) \n S -> : m*S \n S -> I : b*S*I/(S + I) \n I -> : m*I", "I", "b/m"),
         ("-> S : r*S*(1 - S/K) \n S -> I : b*S*I \n I -> : g*I", "I", "b*K/g"),
-        ("S -> V : v*S \n V -> S : w*V \n S -> I : b*S*I/N \n I -> S : g*I", "I", "b*w/(g*(v + w))"),
+        (
+            "S -> V : v*S \n V -> S : w*V \n S -> I : b*S*I/N \n I -> S : g*I",
+            "I",
+            "b*w/(g*(v + w))",
+        ),
         ("S -> V : v*S \n S -> I : b*S*I/N \n V -> I : c*V*I/N \n I -> R : g*I", "I", "c/g"),
         # infected births count as new infections; shedding and relapse do not
         (DEMOGRAPHY + "S -> I : b*S*I \n -> I : q*I \n I -> : g*I", "I", "(b*A/m + q)/g"),
-        (DEMOGRAPHY + "S -> I : b*S*W \n I -> : g*I \n -> W : x*I \n W -> : d*W", "I W", "A*b*x/(m*g*d)"),
-        (DEMOGRAPHY + "S -> I : b*S*I \n I -> L : g*I \n L -> I : r*L \n L -> : m*L", "I L", "A*b*(r + m)/(m^2*g)"),
-        (DEMOGRAPHY + "S -> E : (1 - p)*b*S*I \n S -> I : p*b*S*I \n E -> I : k*E \n I -> : g*I", "E I", "A*b/(m*g)"),
-        ("-> H : a*(1 - H)*M \n H -> : g*H \n -> M : c*(1 - M)*H \n M -> : d*M", "H M", "sqrt(a*c/(g*d))"),
+        (
+            DEMOGRAPHY + "S -> I : b*S*W \n I -> : g*I \n -> W : x*I \n W -> : d*W",
+            "I W",
+            "A*b*x/(m*g*d)",
+        ),
+        (
+            DEMOGRAPHY + "S -> I : b*S*I \n I -> L : g*I \n L -> I : r*L \n L -> : m*L",
+            "I L",
+            "A*b*(r + m)/(m^2*g)",
+        ),
+        (
+            DEMOGRAPHY + "S -> E : (1 - p)*b*S*I \n S -> I : p*b*S*I \n E -> I : k*E \n I -> : g*I",
+            "E I",
+            "A*b/(m*g)",
+        ),
+        (
+            "-> H : a*(1 - H)*M \n H -> : g*H \n -> M : c*(1 - M)*H \n M -> : d*M",
+            "H M",
+            "sqrt(a*c/(g*d))",
+        ),
     ],
-)  # fmt: skip
+)
 def test_textbook_formulas(flows, infected, expected):
     model = ep.Model(flows, infected=infected.split())
     assert ep.identical(ep.r0(model), expected)
@@ -64,7 +88,7 @@ def test_twice_a_three_cycle_has_the_real_radius_two():
 
 def test_a_dense_matrix_has_a_number_but_no_formula():
     lines = [
-        f"S{i} -> I{i} : S{i}*({' + '.join(f'b{i}{j}*I{j}' for j in range(3))}) \n I{i} -> S{i} : I{i}"
+        f"S{i} -> I{i} : S{i}*(b{i}0*I0 + b{i}1*I1 + b{i}2*I2) \n I{i} -> S{i} : I{i}"
         for i in range(3)
     ]
     model = ep.Model("\n".join(lines), infected=["I0", "I1", "I2"])
