@@ -12,8 +12,6 @@ from epilib.expressions import TIME
 from epilib.model import Model
 from epilib.numeric import Array, compile_formulas
 
-_compile = functools.lru_cache(maxsize=256)(compile_formulas)
-
 
 def arguments(model: Model) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Symbol, ...]]:
     """The symbols of the state and of the parameters."""
@@ -22,7 +20,7 @@ def arguments(model: Model) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Symbol, ...
 
 def on_members(model: Model, formulas: Iterable[sp.Expr]) -> Callable[[Any, Any, Any], Array]:
     """The formulas as a function of ``(t, x, p)``, in which each column is a member."""
-    function = _compile(tuple(formulas), TIME, *arguments(model))
+    function = compile_formulas(formulas, TIME, *arguments(model))
 
     def evaluate(t: Any, x: Array, p: Array) -> Array:
         t = np.broadcast_to(t, x.shape[1:])
@@ -57,11 +55,11 @@ def pieces(
 
 def _switches(model: Model, x: Array, p: Array, start: float, end: float) -> Array:
     """The times at which rates jump: a column for each member, padded with NaN."""
-    levels = [] if model.discrete else levels(model)
-    lines = [f.args[0].as_poly(TIME) if f.func is sp.sign else None for f in levels]
+    steps = [] if model.discrete else levels(model)
+    lines = [f.args[0].as_poly(TIME) if f.func is sp.sign else None for f in steps]
     if all(line is not None and line.degree() == 1 for line in lines):  # as in t > start + delay
         return on_members(model, [-line.TC() / line.LC() for line in lines if line])(0.0, x, p)
-    matter = [any(f.has(symbol) for f in levels) for symbol in arguments(model)[1]]
+    matter = [any(f.has(symbol) for f in steps) for symbol in arguments(model)[1]]
     keys = [tuple(column) for column in np.where(np.c_[matter], p, 0.0).T.tolist()]
     found = {key: _search(model, key, start, end) for key in set(keys)}
     times = np.full((max(map(len, found.values())), len(keys)), np.nan)
