@@ -1,0 +1,137 @@
+// What-if cells: replace each stored picture by sliders, a plot and a live line. No kernel or network is used.
+// Labels arrive as HTML that epilib has escaped; every other text is set as text.
+(function (WhatIf) {
+  "use strict";
+
+  function element(parent, tag, className = "", properties = {}) {
+    return parent.appendChild(Object.assign(document.createElement(tag), { className }, properties));
+  }
+
+  /** A slider with a box for typing an exact value. `onChange` gets a number, or a RangeError for a bad entry. */
+  function addSlider(parent, { name, label, low, high, scale, step }, id, onChange) {
+    const log = scale === "log";
+    const place = (value) => (log ? Math.log10(value / low) : value - low) / step;
+    const last = Math.ceil(place(high) - 1e-6);
+    const valueAt = (i) => {
+      if (i <= 0 || i >= last) return i <= 0 ? low : high;
+      const value = log ? (low * 10 ** (i * step)).toPrecision(step < 0.005 ? 5 : 3) : (low + i * step).toPrecision(12);
+      return Math.min(high, Math.max(low, Number(value)));
+    };
+    const row = element(parent, "div", "what-if-slider");
+    const caption = element(row, "label", "", { innerHTML: label, htmlFor: id });
+    const range = element(row, "input", "", { type: "range", id, name, min: 0, max: last });
+    const box = element(row, "input", "", { type: "text", inputMode: "decimal", autocomplete: "off" });
+    box.setAttribute("aria-label", `Value of ${caption.textContent}`);
+    const show = (value) => {
+      range.value = value >= high ? last : Math.round(place(value));
+      range.setAttribute("aria-valuetext", (box.value = String(Number(value.toPrecision(7)))));
+      box.removeAttribute("aria-invalid");
+    };
+    range.addEventListener("input", () => {
+      const value = valueAt(range.valueAsNumber);
+      show(value);
+      onChange(value);
+    });
+    box.addEventListener("change", () => {
+      const value = box.value.trim() ? Number(box.value.replace("−", "-")) : NaN;
+      if (low <= value && value <= high && (scale !== "whole" || Number.isInteger(place(value)))) {
+        show(value);
+        onChange(value);
+      } else {
+        box.setAttribute("aria-invalid", "true");
+        onChange(new RangeError(`${name} must be a ${scale === "whole" ? "whole " : ""}number from ${low} to ${high}.`));
+      }
+    });
+    return show;
+  }
+
+  class Cell {
+    constructor(root, id) {
+      const spec = (this.spec = JSON.parse(root.dataset.spec));
+      const alt = root.querySelector("img")?.alt ?? "";
+      root.replaceChildren();
+      root.classList.add("what-if-mounted");
+      this.changes = new Map();
+      this.line = element(root, "div", "what-if-line", { role: "status" });
+      if (spec.ylabel) element(root, "div", "what-if-meaning", { textContent: spec.ylabel });
+      const figure = element(root, "div", "what-if-plot", { tabIndex: 0, role: "img" });
+      figure.setAttribute("aria-label", `At the starting settings: ${alt} Arrow keys read off values.`);
+      this.legend = element(root, "div", "what-if-legend");
+      this.plot = new WhatIf.Plot(figure, (index) => this.readOff(index));
+      const sliders = element(root, "div", "what-if-sliders");
+      this.shows = spec.sliders.map((slider, i) =>
+        addSlider(sliders, slider, `${id}-${i}`, (value) => {
+          this.changes.set(slider.name, value);
+          this.update(null);
+        }),
+      );
+      const bar = element(root, "div", "what-if-bar");
+      this.presets = spec.presets.map(([label, changes]) => {
+        const button = element(bar, "button", "what-if-preset", { type: "button", textContent: label });
+        button.addEventListener("click", () => this.load(changes, button));
+        return button;
+      });
+      const reset = element(bar, "button", "what-if-reset", { type: "button", textContent: "Reset" });
+      const toggle = element(bar, "label");
+      this.log = element(toggle, "input", "", { type: "checkbox" });
+      toggle.append(" log axis");
+      this.log.addEventListener("change", () => this.draw());
+      reset.addEventListener("click", () => {
+        this.log.checked = spec.log;
+        this.load([], null);
+      });
+      reset.click();
+    }
+
+    /** Go to the starting settings with these changes. */
+    load(changes, preset) {
+      this.changes = new Map([...this.spec.settings, ...changes]);
+      this.spec.sliders.forEach(({ name }, i) => this.shows[i](this.changes.get(name)));
+      this.update(preset);
+    }
+
+    update(preset) {
+      for (const button of this.presets) button.setAttribute("aria-pressed", button === preset);
+      this.outcome = null;
+      try {
+        for (const value of this.changes.values()) if (value instanceof RangeError) throw value;
+        this.outcome = WhatIf.run(this.spec, this.changes);
+      } catch (error) {
+        this.line.replaceChildren();
+        element(this.line, "span", "what-if-message", { textContent: error.message });
+        if (!(error instanceof RangeError)) throw error;
+      } finally {
+        this.draw();
+      }
+    }
+
+    draw() {
+      this.legend.replaceChildren();
+      if (!this.outcome) return this.plot.clear();
+      const { plan, times, curves, thresholds, regime } = this.outcome;
+      const shown = thresholds.map((value, i) => `<span>${plan.labels.thresholds[i]} = ${WhatIf.format(value)}</span>`);
+      const verdict = regime < 0 ? "" : `<strong>${plan.labels.regimes[regime]}</strong>`;
+      this.line.innerHTML = [shown.join(", "), verdict].filter(Boolean).join(": ");
+      this.readouts = ['<span class="what-if-maths"><i>t</i></span>', ...plan.labels.curves].map((label, i) => {
+        const key = element(this.legend, "span", "what-if-key");
+        if (i) WhatIf.sample(key, plan.styles[i - 1]);
+        element(key, "span", "", { innerHTML: `${label} =` });
+        return element(key, "span", "what-if-value");
+      });
+      this.plot.draw({ times, curves, styles: plan.styles, log: this.log.checked, xlabel: this.spec.xlabel });
+    }
+
+    readOff(index) {
+      const { times, curves } = this.outcome;
+      [times, ...curves].forEach((row, i) => (this.readouts[i].textContent = WhatIf.format(row[index])));
+    }
+  }
+
+  function mountAll() {
+    WhatIf.cells = Array.from(document.querySelectorAll(".what-if[data-spec]"), (root, i) => new Cell(root, `what-if-${i}`));
+  }
+
+  // The other what_if_*.js files may come later in the page, so wait for all of it.
+  if (document.readyState === "complete") mountAll();
+  else document.addEventListener("DOMContentLoaded", mountAll);
+})((globalThis.WhatIf ??= {}));

@@ -1,0 +1,211 @@
+// What-if cells: from settings to curves, thresholds and regime, as Cell.run does in Python.
+// The formulas come from epilib/display/what_if/javascript.py, each as the body of a function.
+(function (WhatIf) {
+  "use strict";
+
+  const RTOL = 1e-9;
+  const MAX_POINTS = 4001;
+  const MAX_MAP_STEPS = 3e5;
+  const MAX_SWITCHES = 1e4;
+  const SWITCH_GRID = 20000;
+
+  const compile = (body) => new Function("t", "x", "p", "out", body);
+
+  function evaluate(formulas, t, x, p) {
+    const out = [];
+    formulas(t, x, p, out);
+    return out;
+  }
+
+  /** The functions of a plan, compiled when first needed. */
+  function compiled(plan) {
+    return (plan.compiled ??= {
+      ...Object.fromEntries(["inputs", "rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key])])),
+      levels: plan.levels.map(compile),
+      events: plan.events.map((event) => event.map(compile)),
+      thresholds: plan.thresholds.map(({ body, bracket }) => ({ formulas: compile(body), bracket })),
+    });
+  }
+
+  function outputTimes(spec, end, discrete) {
+    const span = discrete ? Math.floor(end - spec.start) : end - spec.start;
+    if (!(span > 0)) throw new RangeError(`The run must end after it starts, at t = ${spec.start}.`);
+    if (discrete && span > MAX_MAP_STEPS) throw new RangeError(`A map runs for at most ${MAX_MAP_STEPS} steps.`);
+    const count = discrete ? Math.min(span + 1, MAX_POINTS) : spec.points;
+    return Float64Array.from({ length: count }, (_, i) => {
+      const elapsed = (span * i) / (count - 1);
+      return spec.start + (discrete ? Math.floor(elapsed) : elapsed);
+    });
+  }
+
+  /** The times at which a rate jumps: each step function of t is scanned, inner ones first, and bisected. */
+  function switchTimes(levels, p, start, end) {
+    const found = [];
+    const out = new Float64Array(1);
+    for (const level of levels) {
+      const at = (t) => (level(t, null, p, out), out[0] || 0);
+      const search = (low, high, below, above) => {
+        if (below === above) return;
+        const middle = (low + high) / 2;
+        if (high - low <= margin(high) / 16) {
+          if (found.push(high) > MAX_SWITCHES) throw new RangeError("A rate switches too often in this time span.");
+          return;
+        }
+        const between = at(middle);
+        search(low, middle, below, between);
+        search(middle, high, between, above);
+      };
+      const grid = new Float64Array(SWITCH_GRID + 1 + 2 * found.length);
+      for (let i = 0; i <= SWITCH_GRID; i++) grid[i] = start + ((end - start) * i) / SWITCH_GRID;
+      grid.set(found.flatMap((t) => [t - margin(t), t + margin(t)]), SWITCH_GRID + 1);
+      if (found.length) grid.sort();
+      for (let i = 1, below = at(grid[0]); i < grid.length; i++) {
+        const above = at(grid[i]);
+        search(grid[i - 1], grid[i], below, above);
+        below = above;
+      }
+    }
+    return found.filter((t) => start < t && t < end);
+  }
+
+  /** A little more than the rounding error of t. */
+  const margin = (t) => Math.abs(t) * 8e-15 + 1e-30;
+
+  /** The state at each of `times`, one row after another. */
+  function solve(plan, p, x, times, atol) {
+    const model = compiled(plan);
+    const [start, end] = [times[0], times.at(-1)];
+    const events = model.events.map(([when, after]) => {
+      const time = evaluate(when, 0, x, p)[0];
+      return { time: plan.discrete ? Math.ceil(time) : time, after };
+    });
+    const breaks = events.map(({ time }) => time).filter((time) => start < time && time < end);
+    const jumps = plan.discrete ? [] : switchTimes(model.levels, p, start, end);
+    const integrator = new WhatIf.Integrator(model, p, x, end - start, RTOL, atol);
+    const change = new Float64Array(x.length);
+    const states = new Float64Array(times.length * x.length);
+    let [t, row] = [start, 0];
+    let [low, high] = [start, start];
+    const reach = (target) => {
+      if (plan.discrete) {
+        for (; t < target; t++) {
+          model.rhs(t, x, p, change);
+          for (let i = 0; i < x.length; i++) x[i] += change[i];
+        }
+      } else {
+        integrator.advance(t, target, low, high, plan.timed ? (end - start) / 1000 : Infinity);
+      }
+      t = target;
+    };
+    for (const stop of new Set(Float64Array.from([start, ...breaks, ...jumps, end]).sort())) {
+      [low, high] = [t + margin(t), stop - margin(stop)]; // keeps a rate on this side of its jumps
+      for (; times[row] < stop; row++) {
+        reach(times[row]);
+        states.set(x, row * x.length);
+      }
+      reach(stop);
+      for (const { time, after } of events) if (time === stop) after(t, x, p, x);
+      integrator.fresh = true;
+    }
+    states.set(x, row * x.length);
+    return states;
+  }
+
+  /** Refuse a solution that is not finite, or is negative beyond the solver's noise. */
+  function checkStates(plan, times, states, atol) {
+    const n = plan.compartments.length;
+    const largest = new Float64Array(n);
+    for (let i = 0; i < states.length; i++) largest[i % n] = Math.max(largest[i % n], Math.abs(states[i]) || 0);
+    for (let i = 0; i < states.length; i++) {
+      const finite = Number.isFinite(states[i]);
+      if (finite && states[i] >= -1e3 * atol - 1e-8 * largest[i % n]) continue;
+      const what = finite ? "is negative" : "blows up or is undefined";
+      const why = finite ? ": more leaves it than it holds" : "";
+      throw new RangeError(`${plan.compartments[i % n]} ${what} by t = ${WhatIf.format(times[Math.floor(i / n)])}${why}.`);
+    }
+  }
+
+  /** A curve's last value, its peak, and its extremes over the last quarter. */
+  function summaries(curve) {
+    let [peak, low, high] = [NaN, NaN, NaN];
+    curve.forEach((value, i) => {
+      if (Number.isNaN(value)) return;
+      if (!(value <= peak)) peak = value;
+      if (i < Math.floor((3 * curve.length) / 4)) return;
+      if (!(value >= low)) low = value;
+      if (!(value <= high)) high = value;
+    });
+    return [curve.at(-1), peak, low, high];
+  }
+
+  function bisect(f, low, high) {
+    const side = Math.sign(f(low));
+    if (!(side * Math.sign(f(high)) <= 0)) return NaN;
+    for (let i = 0; i < 100; i++) {
+      const middle = (low + high) / 2;
+      if (side * f(middle) > 0) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** The spectral radius by Gelfand's formula, the limit of |K^m|^(1/m), with m = 2, 4, 8, ... */
+  function spectralRadius(entries) {
+    const n = Math.round(Math.sqrt(entries.length));
+    let logarithm = 0;
+    for (let k = 0; k < 60; k++) {
+      const norm = Math.hypot(...entries);
+      if (norm === 0) return 0;
+      logarithm += Math.log(norm) / 2 ** k;
+      const a = entries.map((entry) => entry / norm);
+      entries = a.map((_, at) => {
+        let sum = 0;
+        for (let j = 0; j < n; j++) sum += a[at - (at % n) + j] * a[j * n + (at % n)];
+        return sum;
+      });
+    }
+    return Math.exp(logarithm);
+  }
+
+  function threshold({ formulas, bracket }, numbers) {
+    if (bracket.length) return bisect((root) => evaluate(formulas, 0, null, [...numbers, root])[0], ...bracket);
+    const entries = evaluate(formulas, 0, null, numbers);
+    return entries.length === 1 ? entries[0] : spectralRadius(entries);
+  }
+
+  /** Solve at the starting settings with `changes`, a list of [name, value]. Throws a RangeError that says why not. */
+  function run(spec, changes) {
+    const settings = new Map([...spec.settings, ...changes]);
+    const plan = spec.plans[spec.selector ? settings.get(spec.selector) : 0];
+    const model = compiled(plan);
+    const times = outputTimes(spec, settings.get("t"), plan.discrete);
+    const p = Float64Array.from(evaluate(model.inputs, 0, null, [...settings.values()]));
+    for (const i of [...plan.parameters, ...plan.initial]) {
+      if (!Number.isFinite(p[i])) throw new RangeError(`${plan.given[i]} is not a finite number at these settings.`);
+    }
+    const x = Float64Array.from(plan.initial, (i) => p[i]);
+    const negative = x.findIndex((size) => size < 0);
+    if (negative >= 0) throw new RangeError(`${plan.compartments[negative]} cannot start from a negative amount.`);
+    const atol = 1e-14 * (x.some(Boolean) ? Math.min(...x.filter(Boolean)) : 1);
+    const states = solve(plan, p, x, times, atol);
+    checkStates(plan, times, states, atol);
+
+    const row = Float64Array.from([...p, 0, ...x]);
+    const values = new Float64Array(plan.curveCount);
+    const curves = Array.from(values, () => new Float64Array(times.length));
+    for (let i = 0; i < times.length; i++) {
+      row[p.length] = times[i];
+      for (let j = 0; j < x.length; j++) row[p.length + 1 + j] = states[i * x.length + j];
+      model.curves(0, null, row, values);
+      for (let j = 0; j < values.length; j++) curves[j][i] = values[j];
+    }
+    const numbers = [...row, ...curves.flatMap(summaries)];
+    const first = numbers.length;
+    for (const each of model.thresholds) numbers.push(threshold(each, numbers));
+    const thresholds = numbers.splice(first).map((value) => Number(value.toPrecision(10)));
+    const regime = evaluate(model.regimes, 0, null, [...numbers, ...thresholds]).findIndex((holds) => holds > 0);
+    return { plan, times, curves, thresholds, regime };
+  }
+
+  WhatIf.run = run;
+})((globalThis.WhatIf ??= {}));

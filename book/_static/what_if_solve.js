@@ -1,0 +1,207 @@
+// What-if cells: an adaptive integrator for x' = f(t, x).
+// It starts with Dormand-Prince 5(4) and changes to the Rosenbrock method Rodas4 when stability,
+// not accuracy, would hold the step down for long (Hairer and Wanner, Solving ODEs II, IV.2 and IV.7).
+(function (WhatIf) {
+  "use strict";
+
+  const MAX_WORK = 6e6; // steps times compartments: a fraction of a second, so the page never freezes
+  const STIFF_COST = 6; // a Rodas4 step costs about this many explicit ones
+
+  const DP_NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
+  const ROS_NODES = [0, 0.386, 0.21, 0.63, 1, 1];
+  const ROS_DRIFT = [0.25, -0.1043, 0.1035, -0.0362, 0, 0];
+  const ROS_A = [
+    [],
+    [1.544],
+    [0.9466785280815826, 0.2557011698983284],
+    [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895],
+    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 1],
+  ].map((row) => Float64Array.from(row));
+  const ROS_C = [
+    [],
+    [-5.6688],
+    [-2.430093356833875, -0.2063599157091915],
+    [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
+    [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
+    [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+  ].map((row) => Float64Array.from(row));
+
+  /** Overwrite the n x n matrix `a` with its LU factors, pivoting on rows. */
+  function factor(a, pivots, n) {
+    for (let k = 0; k < n; k++) {
+      let best = k;
+      for (let i = k + 1; i < n; i++) if (Math.abs(a[i * n + k]) > Math.abs(a[best * n + k])) best = i;
+      pivots[k] = best;
+      for (let j = 0; best !== k && j < n; j++) {
+        const kept = a[k * n + j];
+        a[k * n + j] = a[best * n + j];
+        a[best * n + j] = kept;
+      }
+      for (let i = k + 1; i < n; i++) {
+        const ratio = (a[i * n + k] /= a[k * n + k]);
+        if (ratio !== 0) for (let j = k + 1; j < n; j++) a[i * n + j] -= ratio * a[k * n + j];
+      }
+    }
+  }
+
+  /** Overwrite `b` with the solution of the factored system. */
+  function substitute(a, pivots, n, b) {
+    for (let i = 0; i < n; i++) {
+      let sum = b[pivots[i]];
+      b[pivots[i]] = b[i];
+      for (let j = 0; j < i; j++) sum -= a[i * n + j] * b[j];
+      b[i] = sum;
+    }
+    for (let i = n - 1; i >= 0; i--) {
+      let sum = b[i];
+      for (let j = i + 1; j < n; j++) sum -= a[i * n + j] * b[j];
+      b[i] = sum / a[i * n + i];
+    }
+  }
+
+  /** Advances `x` in place. `model` has rhs(t, x, p, out) and jacobian(t, x, p, out). */
+  class Integrator {
+    constructor(model, p, x, span, rtol, atol) {
+      const n = x.length;
+      const vector = () => new Float64Array(n);
+      Object.assign(this, { model, p, x, n, span, rtol, atol });
+      this.k = Array.from({ length: 7 }, vector);
+      this.next = vector();
+      this.stage = vector();
+      this.error = vector();
+      this.matrix = new Float64Array(n * n);
+      this.pivots = new Int32Array(n);
+      this.h = span * 1e-6;
+      this.stiff = false;
+      this.strain = 0; // rises with each step taken at the edge of stability, and falls otherwise
+      this.work = 0;
+      this.low = -Infinity;
+      this.high = Infinity;
+      this.fresh = true; // whether k[0] has yet to be computed at x
+    }
+
+    /** Go from `from` to `to` in steps of at most `longest`, evaluating the rates only between `low` and `high`. */
+    advance(from, to, low, high, longest) {
+      const length = to - from;
+      this.low = low;
+      this.high = high;
+      for (let done = 0; done < length; ) {
+        this.h = Math.min(this.h, longest);
+        const last = done + this.h >= length;
+        const h = last ? length - done : this.h;
+        const t = from + done;
+        const error = this.stiff ? this.rosenbrock(t, h) : this.explicit(t, h);
+        const change = Math.min(6, Math.max(0.2, 0.9 * error ** (this.stiff ? -0.25 : -0.2))) || 0.2;
+        if (error <= 1) {
+          this.x.set(this.next);
+          done = last ? length : done + h;
+          if (!this.stiff) this.accept(h);
+        }
+        if (!last || change < 1) this.h = h * change;
+        if (!(error <= 1) && this.h <= Math.max(done * 1e-15, 1e-100)) {
+          throw new RangeError(`The solution blows up or is undefined near t = ${WhatIf.format(t)}.`);
+        }
+        if ((this.work += (this.n + 4) * (this.stiff ? STIFF_COST : 1)) > MAX_WORK) {
+          throw new RangeError(`These settings are too stiff or too fast to follow beyond t = ${WhatIf.format(t)}.`);
+        }
+      }
+    }
+
+    /** After an explicit step: reuse its last slope, and estimate h times the dominant eigenvalue. */
+    accept(h) {
+      const { k, next, stage } = this;
+      let rise = 0;
+      let run = 0;
+      for (let i = 0; i < this.n; i++) {
+        const weight = 1 / (this.atol + Math.abs(next[i]));
+        rise += ((k[6][i] - k[5][i]) * weight) ** 2;
+        run += ((next[i] - stage[i]) * weight) ** 2;
+      }
+      this.strain = h * h * rise > 4 * run ? this.strain + 1 : Math.max(0, this.strain - 1);
+      this.stiff = this.strain > 15 && this.span > 2e4 * h;
+      k[0].set(k[6]);
+    }
+
+    /** One Dormand-Prince step into `next`; returns the error as a multiple of the tolerance. */
+    explicit(t, h) {
+      const { model, p, x, n, next, stage: y, error } = this;
+      const [a, b, c, d, e, f, g] = this.k;
+      const at = (s) => this.inside(t + DP_NODES[s] * h);
+      if (this.fresh) model.rhs(at(0), x, p, a);
+      this.fresh = false;
+      for (let i = 0; i < n; i++) y[i] = x[i] + h * (1 / 5) * a[i];
+      model.rhs(at(1), y, p, b);
+      for (let i = 0; i < n; i++) y[i] = x[i] + h * ((3 / 40) * a[i] + (9 / 40) * b[i]);
+      model.rhs(at(2), y, p, c);
+      for (let i = 0; i < n; i++) y[i] = x[i] + h * ((44 / 45) * a[i] - (56 / 15) * b[i] + (32 / 9) * c[i]);
+      model.rhs(at(3), y, p, d);
+      for (let i = 0; i < n; i++) {
+        y[i] = x[i] + h * ((19372 / 6561) * a[i] - (25360 / 2187) * b[i] + (64448 / 6561) * c[i] - (212 / 729) * d[i]);
+      }
+      model.rhs(at(4), y, p, e);
+      for (let i = 0; i < n; i++) {
+        const early = (9017 / 3168) * a[i] - (355 / 33) * b[i] + (46732 / 5247) * c[i];
+        y[i] = x[i] + h * (early + (49 / 176) * d[i] - (5103 / 18656) * e[i]);
+      }
+      model.rhs(at(5), y, p, f);
+      for (let i = 0; i < n; i++) {
+        const early = (35 / 384) * a[i] + (500 / 1113) * c[i] + (125 / 192) * d[i];
+        next[i] = x[i] + h * (early - (2187 / 6784) * e[i] + (11 / 84) * f[i]);
+      }
+      model.rhs(at(6), next, p, g);
+      for (let i = 0; i < n; i++) {
+        const early = (71 / 57600) * a[i] - (71 / 16695) * c[i] + (71 / 1920) * d[i];
+        error[i] = h * (early - (17253 / 339200) * e[i] + (22 / 525) * f[i] - g[i] / 40);
+      }
+      return this.norm(error);
+    }
+
+    /** One Rodas4 step into `next`; returns the error as a multiple of the tolerance. */
+    rosenbrock(t, h) {
+      const { model, p, x, n, k, next, matrix, pivots } = this;
+      const drift = k[6]; // the derivative of the right-hand side in t
+      const now = this.inside(t);
+      matrix.fill(0);
+      model.jacobian(now, x, p, matrix);
+      // Where a rate has no derivative, as sqrt(I) at I = 0, the error estimate alone controls the step.
+      for (let i = 0; i < n * n; i++) matrix[i] = Number.isFinite(matrix[i]) ? -matrix[i] : 0;
+      for (let i = 0; i < n; i++) matrix[i * n + i] += 4 / h;
+      factor(matrix, pivots, n);
+      const later = this.inside(t + Math.max(h * 1e-6, Math.abs(t) * 1e-12));
+      model.rhs(now, x, p, k[0]);
+      model.rhs(later, x, p, drift);
+      for (let i = 0; i < n; i++) drift[i] = later > now ? (drift[i] - k[0][i]) / (later - now) : 0;
+      for (let s = 0; s < 6; s++) {
+        const slope = k[s];
+        next.set(x);
+        for (let j = 0; j < s; j++) addScaled(next, ROS_A[s][j], k[j]);
+        if (s > 0) model.rhs(this.inside(t + ROS_NODES[s] * h), next, p, slope);
+        for (let j = 0; j < s; j++) addScaled(slope, ROS_C[s][j] / h, k[j]);
+        addScaled(slope, h * ROS_DRIFT[s], drift);
+        substitute(matrix, pivots, n, slope);
+      }
+      addScaled(next, 1, k[5]);
+      return this.norm(k[5]);
+    }
+
+    inside(t) {
+      return Math.min(Math.max(t, this.low), this.high);
+    }
+
+    norm(error) {
+      let worst = 0;
+      for (let i = 0; i < this.n; i++) {
+        const size = Math.max(Math.abs(this.x[i]), Math.abs(this.next[i]));
+        worst = Math.max(worst, size < Infinity ? Math.abs(error[i]) / (this.atol + this.rtol * size) : NaN);
+      }
+      return worst;
+    }
+  }
+
+  function addScaled(target, weight, source) {
+    for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
+  }
+
+  WhatIf.Integrator = Integrator;
+})((globalThis.WhatIf ??= {}));

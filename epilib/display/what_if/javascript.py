@@ -1,0 +1,97 @@
+"""A plan's formulas as JavaScript. Names become array indices, so no typed text is ever code."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.printing.jscode import JavascriptCodePrinter
+
+from epilib.display.what_if.formula import Formulas
+from epilib.display.what_if.plan import Plan
+from epilib.dynamics.switches import levels
+from epilib.errors import ModelError, excerpt
+from epilib.expressions import TIME
+
+
+class _Printer(JavascriptCodePrinter):
+    def __init__(self, places: Mapping[str, str]) -> None:
+        super().__init__({"order": "none", "strict": True})
+        self.places = places
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return self.places[symbol.name]
+
+    def _print_Mod(self, remainder: sp.Mod) -> str:
+        a, b = (f"({self._print(part)})" for part in remainder.args)
+        return f"({a} - {b}*Math.floor({a}/{b}))"
+
+    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+        tests = (f"({self._print(test)}) ? {self._print(value)} : " for value, test in cases.args)
+        return f"({''.join(tests)}NaN)"
+
+    def _print_ITE(self, choice: sp.ITE) -> str:
+        return "(({}) ? ({}) : ({}))".format(*map(self._print, choice.args))
+
+    def _print_BooleanTrue(self, truth: sp.Basic) -> str:
+        return "true"
+
+    def _print_Not(self, negation: sp.Not) -> str:
+        return f"!({self._print(negation.args[0])})"
+
+
+def function_body(formulas: Mapping[int, sp.Expr], places: Mapping[str, str]) -> str:
+    """The body of a function of ``(t, x, p, out)`` that stores each formula at its index.
+
+    All reads come before all writes, which lets the browser share common subexpressions.
+
+    >>> function_body({0: sp.Symbol("gamma") * sp.Symbol("I")}, {"gamma": "p[0]", "I": "x[1]"})
+    'const v0 = x[1]*p[0]; out[0] = v0;'
+    """
+    printer = _Printer(places)
+    reads = []
+    for i, formula in formulas.items():
+        try:
+            reads.append(f"const v{i} = {printer._print(formula)};")
+        except NotImplementedError:
+            raise ModelError(f"{excerpt(formula)} uses a function that browsers lack.") from None
+    return " ".join([*reads, *(f"out[{i}] = v{i};" for i in formulas)])
+
+
+def program(plan: Plan) -> dict[str, Any]:
+    """What the page's script needs in order to do what :meth:`Plan.run` does."""
+    model = plan.model
+    slot = {name: plan.names.index(name) for name in model.parameters}
+    places = {name: f"p[{i}]" for name, i in slot.items()} | {TIME.name: "t"}
+    places |= {name: f"x[{i}]" for i, name in enumerate(model.compartments)}
+
+    def of_state(formulas: Iterable[sp.Expr]) -> str:
+        return function_body(dict(enumerate(formulas)), places)
+
+    def of_list(formulas: Formulas) -> str:
+        indices = {name: f"p[{i}]" for name, i in formulas.places.items()}
+        return function_body(dict(enumerate(formulas.expressions)), indices)
+
+    slopes = {} if model.discrete else {i: f for i, f in enumerate(model.jacobian) if f != 0}
+    return {
+        "compartments": model.compartments,
+        "discrete": model.discrete,
+        "timed": any(rate.has(TIME) for rate in model.rates),
+        "given": plan.names[: len(plan.inputs.expressions)],
+        "parameters": list(slot.values()),
+        "initial": [plan.names.index(f"{name}_start") for name in model.compartments],
+        "inputs": of_list(plan.inputs),
+        "rhs": of_state(model.rhs.values()),
+        "jacobian": function_body(slopes, places),
+        "levels": [of_state([level]) for level in levels(model)],
+        "events": [
+            [of_state([time]), of_state(changes.get(x.name, x) for x in model.symbols)]
+            for time, changes in model.events
+        ],
+        "curves": of_list(plan.curves),
+        "curveCount": len(plan.curve_names),
+        "thresholds": [
+            {"body": of_list(each.formulas), "bracket": each.bracket}
+            for each in plan.thresholds.values()
+        ],
+        "regimes": of_list(plan.regimes),
+    }

@@ -1,0 +1,182 @@
+"""Everything that a what-if cell computes for one model, as formulas, and their evaluation."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from epilib.analysis.reproduction import next_generation
+from epilib.display.figures import colour
+from epilib.display.text import tex
+from epilib.display.what_if.formula import Formulas, Threshold
+from epilib.dynamics.simulate import simulate
+from epilib.errors import ModelError, ModelWarning, excerpt
+from epilib.expressions import TIME, parse
+from epilib.model import Model, Values
+from epilib.names import clean_name
+from epilib.numeric import Array
+
+MAX_CALLS = 300_000  #: evaluations of the rates in one run, so that a slider never freezes a kernel
+RTOL = 1e-10  #: LSODA needs this to keep the phase of a cycle to five digits
+SUMMARIES = ("", "_peak", "_low", "_high")
+DASHES = ((), (7, 4), (2, 3), (9, 3, 2, 3))  #: for curves that share a colour
+
+
+class Questions(NamedTuple):
+    """What the author wants shown; see :func:`~epilib.what_if`."""
+
+    curves: Iterable[str] | Values | None
+    thresholds: Values | None
+    regimes: Values | None
+    at: Values | None
+    meanings: Mapping[str, str]
+    latex: Mapping[str, str]
+
+
+class Outcome(NamedTuple):
+    """What a what-if cell shows at one setting."""
+
+    times: Array
+    curves: dict[str, Array]
+    thresholds: dict[str, float]
+    regime: str
+
+
+class Plan:
+    """The formulas that lead from the settings to the curves, the thresholds and the regime.
+
+    They read one list of numbers, which grows in this order: the values and initial sizes, the
+    time, the compartments, each curve's summaries, and the thresholds.
+    """
+
+    def __init__(
+        self, model: Model, n: int, settings: list[str], inputs: Values, questions: Questions
+    ) -> None:
+        self.model = model
+        self.meanings = {**model.meanings, **questions.meanings}
+        self._latex = {**model.latex, **questions.latex}
+        if missing := [name for name in model.parameters if name not in inputs]:
+            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+        for name in [name for name in inputs if name in model.derived]:
+            raise ModelError(f"{name!r} is a derived name, not a parameter, so it takes no value.")
+        self.inputs = Formulas("A formula among the values", list(inputs.values()), settings)
+        self.names = [f"{name}_start" if name in model.compartments else name for name in inputs]
+        self._given = list(inputs)
+        self.names += [TIME.name, *model.compartments]
+
+        curves = _curves(model, questions.curves)
+        self.curve_names = list(curves)
+        self.curves = Formulas("A curve", [self._read(f) for f in curves.values()], self.names)
+        self.names += [name + summary for name in curves for summary in SUMMARIES]
+
+        self.thresholds: dict[str, Threshold] = {}
+        for name, given in _thresholds(model, questions).items():
+            given = given(n) if callable(given) and not isinstance(given, sp.Basic) else given
+            given = _reproduction(model, questions.at) if given is None else given
+            self.thresholds[name] = self._threshold(name, given)
+            self.names.append(name)
+
+        default = {"the infection invades": "R0 > 1", "dies out": "R0 <= 1"}
+        regimes = questions.regimes
+        if regimes is None:
+            regimes = default if "R0" in self.thresholds else {}
+        self.regime_texts = [str(text) for text in regimes]
+        self.regimes = Formulas("A regime", [self._read(f) for f in regimes.values()], self.names)
+        formulas = [self.curves, self.regimes, *(t.formulas for t in self.thresholds.values())]
+        self.used = set(model.parameters).union(*(each.places for each in formulas))
+
+    def tex(self, name: str) -> str:
+        """A name as LaTeX."""
+        return tex(sp.Symbol(name), self._latex)
+
+    @property
+    def styles(self) -> list[tuple[str, tuple[int, ...]]]:
+        """Each curve's colour and dashes."""
+        shades = [colour(name) for name in self.curve_names]
+        return [(c, DASHES[shades[:i].count(c) % len(DASHES)]) for i, c in enumerate(shades)]
+
+    def run(self, settings: Sequence[float], times: Array) -> Outcome:
+        """Solve and evaluate. A solution that turns negative is an error here."""
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("error", ModelWarning)
+            numbers = [float(number) for number in self.inputs(settings)]
+            given = dict(zip(self._given, numbers, strict=True))
+            values = {name: given[name] for name in self.model.parameters}
+            initial = {name: given[name] for name in self.model.compartments}
+            try:
+                run = simulate(self.model, values, initial, times, rtol=RTOL, max_calls=MAX_CALLS)
+            except ModelWarning as warning:
+                raise ModelError(str(warning)) from None
+            curves = [y + np.zeros_like(times) for y in self.curves([*numbers, times, *run.states])]
+            numbers += [times[-1], *run.states[:, -1]]
+            for y in curves:
+                late = y[3 * len(y) // 4 :]
+                numbers += [y[-1], np.fmax.reduce(y), np.fmin.reduce(late), np.fmax.reduce(late)]
+            first = len(numbers)
+            for threshold in self.thresholds.values():
+                numbers.append(threshold(numbers))
+            # Rounded, so that a preset which sits on a threshold is not decided by noise.
+            numbers[first:] = [float(f"{number:.10g}") for number in numbers[first:]]
+            holding = zip(self.regime_texts, self.regimes(numbers), strict=True)
+        return Outcome(
+            times,
+            dict(zip(self.curve_names, curves, strict=True)),
+            dict(zip(self.thresholds, numbers[first:], strict=True)),
+            next((text for text, holds in holding if holds > 0), ""),
+        )
+
+    def _read(self, given: object) -> sp.Expr:
+        """Parse a formula or condition, and write out derived names that nothing has taken over."""
+        if isinstance(given, bool | sp.logic.boolalg.Boolean) and not isinstance(given, sp.Expr):
+            given = sp.Piecewise((1, given), (0, True))
+        derived = self.model.derived.items()
+        return parse(given).xreplace({sp.Symbol(n): f for n, f in derived if n not in self.names})
+
+    def _threshold(self, name: str, given: Any) -> Threshold:
+        what = f"The threshold {name!r}"
+        if isinstance(given, sp.MatrixBase) and given.is_square:
+            return Threshold(Formulas(what, [self._read(f) for f in given], self.names))
+        match given:
+            case (formula, int() | float() as low, int() | float() as high):
+                formulas = Formulas(what, [self._read(formula)], [*self.names, name])
+                if name in formulas.places and -np.inf < low < high < np.inf:
+                    return Threshold(formulas, (float(low), float(high)))
+            case str() | int() | float() | sp.Basic():
+                return Threshold(Formulas(what, [self._read(given)], self.names))
+        raise ModelError(
+            f"{what} must be a formula, or (formula in {name}, low, high), not {excerpt(given)}."
+        )
+
+
+def _curves(model: Model, given: Iterable[str] | Values | None) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        names = [given] if isinstance(given, str) else given
+        given = {name: name for name in (model.compartments if names is None else names)}
+    if not given:
+        raise ModelError("A what-if cell needs at least one curve.")
+    return {clean_name(name): formula for name, formula in given.items()}
+
+
+def _thresholds(model: Model, questions: Questions) -> dict[str, Any]:
+    if questions.thresholds is not None:
+        return {clean_name(name): given for name, given in questions.thresholds.items()}
+    try:
+        return {"R0": _reproduction(model, questions.at)}
+    except ModelError:
+        if questions.at is not None:
+            raise
+        return {}  # the model has no R0: its rates vary in time, say, or no one is infected
+
+
+def _reproduction(model: Model, at: Values | None) -> sp.Matrix:
+    """The matrix whose spectral radius is R0. Most often it has one entry, the formula itself."""
+    try:
+        parts = next_generation(model, at=at)
+    except ModelError:
+        if at is not None:
+            raise
+        at = {name: sp.Symbol(f"{name}_start") for name in model.compartments}
+        parts = next_generation(model, at=at)
+    return parts.small_domain if parts.small_domain.rows else sp.zeros(1)

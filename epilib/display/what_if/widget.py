@@ -1,0 +1,151 @@
+"""A what-if cell with a kernel: ipywidgets on :func:`~epilib.simulate`."""
+
+import base64
+import html
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as widgets
+from IPython.display import display
+
+from epilib.display.what_if import page, svg
+from epilib.display.what_if.cell import Cell, Slider
+from epilib.display.what_if.markup import figure, labels, slider_label
+from epilib.display.what_if.plan import Outcome
+from epilib.errors import ModelError
+
+_STYLE = """<style>
+.what-if-live { max-width: 720px; color: var(--jp-content-font-color1, inherit) }
+.what-if-live .widget-html-content { line-height: 1.5; width: 100% }
+.what-if-live .what-if-maths { font: 1.15em "STIX Two Text", "Times New Roman", serif }
+.what-if-live .what-if-meaning { opacity: .75 }
+.what-if-live .what-if-key { margin-right: 1em; white-space: nowrap }
+.what-if-live .what-if-message { color: var(--jp-error-color0, #b00020); aspect-ratio: 2 }
+.what-if-live text { fill: currentColor; font-size: 12px }
+.what-if-live .what-if-axis { fill: none; stroke: currentColor; opacity: .6 }
+.what-if-live .what-if-grid { stroke: currentColor; opacity: .12 }
+.what-if-live .what-if-curve { fill: none; stroke: var(--curve); stroke-width: 2 }
+[data-jp-theme-light=false] .what-if-live .what-if-curve {
+  stroke: color-mix(in srgb, var(--curve) 65%, white) }
+.what-if-strip > rect { fill: transparent }
+.what-if-strip > g { display: none; pointer-events: none; fill: var(--jp-layout-color1, white) }
+.what-if-strip:hover > g { display: inline }
+</style>"""
+
+
+class WhatIf(widgets.VBox):
+    """What :func:`~epilib.what_if` returns.
+
+    ``sliders`` and ``buttons`` hold the controls by name, and ``log_axis`` is the checkbox.
+    ``outcome`` is what the plot shows, or ``None`` while ``message`` says why there is no plot.
+    """
+
+    def __init__(self, cell: Cell, look: page.Look) -> None:
+        self.cell, self.settings, self.message = cell, dict(cell.settings), ""
+        self._first = cell.run({})  # settings that fail from the start are the author's error
+        self.outcome: Outcome | None = self._first
+        names = ", ".join(self._first.curves)
+        self.look = look._replace(alt=look.alt or f"Plot of {names} against {look.xlabel}.")
+        self._loading = False
+
+        self.view = widgets.HTML()
+        self.sliders = {n: _slider(each, cell.settings[n]) for n, each in cell.sliders.items()}
+        self.log_axis = widgets.Checkbox(look.log, description="log axis", indent=False)
+        self.log_axis.layout.width = "auto"
+        self.log_axis.observe(lambda _: self._draw(), "value")
+        self.buttons = {}
+        for label, changes in (cell.presets | {"Reset": {}}).items():
+            self.buttons[label] = widgets.Button(description=label, layout={"width": "auto"})
+            self.buttons[label].on_click(lambda _, changes=changes: self.load(changes))
+        self.buttons["Reset"].on_click(lambda _: setattr(self.log_axis, "value", look.log))
+        rows = []
+        for name, slider in self.sliders.items():
+            slider.observe(lambda change, name=name: self._move(name, change.new), "value")
+            caption = widgets.HTML(slider_label(cell, name), layout={"flex": "0 1 260px"})
+            rows.append(widgets.HBox([caption, slider], layout={"flex_flow": "row wrap"}))
+        bar = widgets.HBox([*self.buttons.values(), self.log_axis], layout={"flex_flow": "wrap"})
+        super().__init__([self.view, *rows, bar])
+        self.add_class("what-if-live")
+        self._draw()
+
+    def load(self, changes: Mapping[str, float]) -> None:
+        """Go to the starting settings with these changes, and redraw once."""
+        self.settings = self.cell.settings | dict(changes)
+        self._loading = True
+        try:
+            for name, slider in self.sliders.items():
+                slider.value = self.settings[name]
+        finally:
+            self._loading = False
+        self._solve()
+
+    def _move(self, name: str, value: float) -> None:
+        if not self._loading:
+            self.settings[name] = value
+            self._solve()
+
+    def _solve(self) -> None:
+        self.outcome, self.message = None, "The computation was interrupted."
+        try:
+            self.outcome, self.message = self.cell.run(self.settings), ""
+        except ModelError as error:
+            self.message = str(error)
+        finally:
+            self._draw()
+
+    def _draw(self) -> None:
+        if (outcome := self.outcome) is None:
+            message = html.escape(self.message)
+            self.view.value = f'{_STYLE}<div class="what-if-message" role="alert">{message}</div>'
+            return
+        plan = self.cell.plan(self.settings)
+        words = labels(plan)
+        pairs = zip(words["thresholds"], outcome.thresholds.values(), strict=True)
+        line = [", ".join(f"{label} = {figure(value)}" for label, value in pairs)]
+        if outcome.regime:
+            line.append(f"<b>{words['regimes'][plan.regime_texts.index(outcome.regime)]}</b>")
+        legend = "".join(
+            f'<span class="what-if-key"><svg width="22" height="8">{svg.curve("M0 4H22", *style)}'
+            f"</svg> {label}</span> "
+            for label, style in zip(words["curves"], plan.styles, strict=True)
+        )
+        self.view.value = (
+            f'{_STYLE}<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
+            f'<div class="what-if-meaning">{html.escape(self.look.ylabel)}</div>'
+            f"{svg.draw(plan, outcome, self.log_axis.value, self.look.xlabel)}<div>{legend}</div>"
+        )
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """The live widget, and for viewers without a kernel the starting state in three forms."""
+        plan = self.cell.plan(self.cell.settings)
+        picture = base64.b64encode(page.as_png(plan, self._first, self.look)).decode()
+        return super()._repr_mimebundle_(**options) | {
+            "text/html": page.as_html(self.cell, self.look, picture),
+            "image/png": picture,
+            "text/plain": repr(self),
+        }
+
+    def _ipython_display_(self) -> None:
+        display(self._repr_mimebundle_(), raw=True, metadata={"image/png": {"alt": self.look.alt}})
+        if self.look.caption:
+            text = f'<span class="figure-caption">{" ".join(self.look.caption.split())}</span>'
+            display({"text/markdown": text, "text/plain": "<Caption>"}, raw=True)
+
+    def __repr__(self) -> str:
+        return page.as_text(self.cell, self._first)
+
+
+def _slider(slider: Slider, value: float) -> Any:
+    low, high, scale, step = slider
+    options = {
+        "step": step,
+        "readout_format": "d" if scale == "whole" else ".4g",
+        "layout": {"flex": "1 1 220px"},
+    }
+    if scale == "whole":
+        return widgets.IntSlider(int(value), low, high, **options)
+    if scale == "log":
+        ends = {"min": math.log10(low), "max": math.log10(high)}
+        return widgets.FloatLogSlider(value, **ends, **options)
+    return widgets.FloatSlider(value, min=low, max=high, **options)

@@ -1,0 +1,99 @@
+"""Fixtures for tests in Chromium. With EPILIB_REQUIRE_BROWSER=1, what would skip fails instead."""
+
+import importlib.util
+import json
+import os
+
+import numpy as np
+import pytest
+
+from . import harness
+
+THEME_ERROR = "THEBE_JS_URL"  # the theme declares it twice, to no effect
+
+
+def missing(reason):
+    required = os.environ.get("EPILIB_REQUIRE_BROWSER") == "1"
+    (pytest.fail if required else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")  # Playwright's event loop must end before nbval starts its own
+def browser():
+    if not importlib.util.find_spec("playwright"):
+        missing("Playwright is not installed")
+    if not harness.find_chromium():
+        missing("Chromium is not on the PATH; install it, or name it in EPILIB_CHROMIUM")
+    with harness.chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def book():
+    if not harness.built_pages():
+        missing(f"there is no built book in {harness.HTML}; run `make book`")
+    return harness.HTML
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file. The test fails if the page raises an error or wants what is not on disk."""
+    contexts, faults = [], []
+
+    def note_request(request):
+        if not request.url.startswith(("file:", "data:", "blob:")):
+            faults.append(f"outside request: {request.url}")
+
+    def note_error(error):
+        if THEME_ERROR not in error.message:
+            faults.append(f"script error: {error.stack}")
+
+    def open_page(path, width=1280, query="", **options):
+        size = {"width": width, "height": 900}
+        contexts.append(browser.new_context(viewport=size, offline=True, **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(30_000)
+        page.on("request", note_request)
+        page.on("pageerror", note_error)
+        page.goto(path.as_uri() + query)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def assert_agreement():
+    """Hold a page's cell against the records of ``harness.drive``, to 1e-5 relative.
+
+    Each point is compared by itself, except that values below a millionth of their curve's
+    largest are compared on that scale.
+    """
+    script = """([index, changes]) => {
+        try {
+            const { curves, thresholds, regime } = WhatIf.run(WhatIf.cells[index].spec, changes);
+            return { curves: JSON.stringify(curves.map((y) => [...y])), thresholds, regime };
+        } catch (error) {
+            if (error instanceof RangeError) return { message: error.message };
+            throw error;
+        }
+    }"""
+
+    def check(page, index, records):
+        for python in records:
+            where = f"cell {index}, {python['label']}"
+            js = page.evaluate(script, [index, python["changes"]])
+            assert ("message" in js) == bool(python["message"]), (where, js, python["message"])
+            if python["message"]:
+                continue
+            for ours, theirs in zip(json.loads(js["curves"]), python["curves"], strict=True):
+                ours, theirs = np.array(ours, dtype=float), np.array(theirs)
+                theirs[np.isinf(theirs)] = np.nan  # as JSON has it
+                scale = np.fmax(abs(theirs), 1e-6 * np.fmax.reduce(abs(theirs)) or 1e-9)
+                np.testing.assert_allclose(ours / scale, theirs / scale, 0, 1e-5, err_msg=where)
+            expected = pytest.approx(python["thresholds"], rel=1e-5, abs=1e-11, nan_ok=True)
+            assert js["thresholds"] == expected, where
+            assert [*python["regimes"], ""][js["regime"]] == python["regime"], where
+
+    return check

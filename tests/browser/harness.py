@@ -1,0 +1,151 @@
+"""Chromium, JupyterLab and the chapters' what-if cells, for these tests and for the benchmark.
+
+Run as a script on a notebook, it executes every cell, then drives each what-if cell's widgets and
+writes what they showed as JSON.
+"""
+
+import contextlib
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+HTML = Path(os.environ.get("EPILIB_HTML", ROOT / "_build" / "html")).resolve()
+CHAPTERS = [
+    path for path in sorted(ROOT.glob("book/*.ipynb")) if "what_if(" in path.read_text("utf-8")
+]
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+
+
+def find_chromium():
+    """The browser named by EPILIB_CHROMIUM, or else the one on the PATH."""
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    if chosen := os.environ.get("EPILIB_CHROMIUM"):
+        names = [chosen]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+def built_pages():
+    """Every page of the built book, without the redirect at its root."""
+    pages = [p for p in sorted(HTML.rglob("*.html")) if p.relative_to(HTML).parts[0][0] != "_"]
+    return [page for page in pages if "bd-main" in page.read_text("utf-8")]
+
+
+def page_of(notebook):
+    return HTML / notebook.relative_to(ROOT).with_suffix(".html")
+
+
+def what_if_cells(notebook):
+    """Execute a whole notebook in this process, and return its what-if cells in order."""
+    import ipywidgets
+    import matplotlib
+    import nbformat
+    from IPython.core.interactiveshell import InteractiveShell
+    from IPython.utils.capture import capture_output
+
+    from epilib.display.what_if import WhatIf
+
+    matplotlib.use("agg")
+    made, shell = [], InteractiveShell.instance()
+    ipywidgets.Widget.on_widget_constructed(made.append)
+    with capture_output():
+        for cell in nbformat.read(notebook, 4).cells:
+            if cell.cell_type == "code":
+                shell.run_cell(cell.source, silent=True).raise_error()
+    return [widget for widget in made if isinstance(widget, WhatIf)]
+
+
+def drive(widget):
+    """What the widget shows at the start, at each preset, and at both ends of each slider."""
+
+    def shown(label, slider=None):
+        record = {"label": label, "slider": slider, "changes": list(widget.settings.items())}
+        record |= {"message": widget.message, "view": hash(widget.view.value)}
+        if outcome := widget.outcome:
+            record["curves"] = [y.tolist() for y in outcome.curves.values()]
+            record |= {"thresholds": list(outcome.thresholds.values()), "regime": outcome.regime}
+            record["regimes"] = widget.cell.plan(widget.settings).regime_texts
+        return record
+
+    records = []
+    for label, button in widget.buttons.items():
+        button.click()
+        records.append(shown(label))
+    for name, slider in widget.cell.sliders.items():
+        for end in (slider.low, slider.high):
+            widget.sliders[name].value = end
+            records.append(shown(f"{name} = {end:g}", name))
+        widget.buttons["Reset"].click()
+    return records
+
+
+@contextlib.contextmanager
+def jupyter_lab(folder, source):
+    """Serve a notebook of one cell from a JupyterLab of our own, and yield its address."""
+    import nbformat
+
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)], metadata=kernel)
+    nbformat.write(notebook, folder / "cell.ipynb")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token = secrets.token_hex()
+    homes = "JUPYTER_CONFIG_DIR JUPYTER_DATA_DIR JUPYTER_RUNTIME_DIR IPYTHONDIR"
+    options = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--port-retries=0"),
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    environment = {name: str(folder / f".{name}") for name in homes.split()}
+    with (folder / "lab.log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options],
+            cwd=folder,
+            env=os.environ | environment | {"JUPYTER_TOKEN": token},
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while "is running at" not in (text := (folder / "lab.log").read_text()):
+            assert server.poll() is None, text
+            assert time.monotonic() < deadline, text
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}/lab/tree/cell.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def run_in_lab(page, address):
+    """Open the notebook, run its cell, and return the live what-if cell."""
+    page.set_default_timeout(120_000)
+    page.goto(address)
+    page.get_by_text("| Idle").wait_for()
+    page.locator(".jp-Notebook .cm-content").first.click()
+    page.keyboard.press("Control+Enter")
+    page.locator(".what-if-live .what-if-line").wait_for()
+    return page.locator(".what-if-live")
+
+
+if __name__ == "__main__":
+    cells = what_if_cells(Path(sys.argv[1]))
+    Path(sys.argv[2]).write_text(json.dumps([drive(cell) for cell in cells]))

@@ -1,0 +1,224 @@
+"""The page's script on cells made for the purpose. These need Chromium, but not the built book."""
+
+import math
+
+import numpy as np
+import pytest
+
+import epilib as ep
+
+from . import harness
+
+pytestmark = pytest.mark.browser
+
+SIR = ep.Model("S -> I : beta*S*I\nI -> R : gamma*I", ["I"], meanings={"beta": "contact rate"})
+
+
+def sir(**options):
+    sliders = {"beta": (1e-5, 1e-2), "gamma": (0.05, 1), "S": (0, 2000), "t": (10, 400)}
+    options = {"presets": {"mild": {"beta": 2e-4, "I": 50}}} | options
+    values, initial = {"beta": 5e-4, "gamma": 0.25}, {"S": 999, "I": 1}
+    return ep.what_if(SIR, values, initial, [0, 100], sliders, **options)
+
+
+def chain(n):
+    stages = [f"E{i} -> {f'E{i + 1}' if i < n else 'I'} : k*E{i}" for i in range(1, n + 1)]
+    flows = ["S -> E1 : beta*S*I/N", *stages, "I -> S : I"]
+    infected = [*(f"E{i}" for i in range(1, n + 1)), "I"]
+    return ep.Model(flows, infected, where={"N": " + ".join(["S", *infected])})
+
+
+def stages():
+    values, initial = {"n": 2, "L": 3, "k": "n/L", "beta": 2}, {"I": 1, "S": "100 - I"}
+    sliders = {"n": range(1, 5), "L": (1e-6, 10), "I": (1, 50)}
+    return ep.what_if(chain, values, initial, [0, 60], sliders)
+
+
+def robertson():
+    model = ep.Model("A -> B : a*A\nB -> A : b*B*C\nB -> C : c*B^2")
+    values = {"a": 0.04, "b": 1e4, "c": 3e7}
+    return ep.what_if(model, values, {"A": 1}, [0, 40], {"t": (1, 1e6)}, log=True)
+
+
+def stiff_and_forced():
+    model = ep.Model("-> A : k*(2 + sin(t)) + 3*k*(t > 5)\nA -> : k*A")
+    return ep.what_if(model, {"k": 1e6}, {"A": 1}, [0, 20], {"k": (1, 1e8)})
+
+
+def pulses():
+    model = ep.Model(
+        "S -> R : 5*S if start < t < start + 0.1 else 0\nR -> S : R*(mod(t, 7) < 0.01)\n"
+        "S -> : max(0, min(0.01, abs(t - 30)/1000))*sqrt(S)*(not (t > 80 or t < 3))",
+        events=[ep.Event("start/2", {"S": "R + 1", "R": "S"}), ep.Event(100, {"R": "R/2"})],
+    )
+    return ep.what_if(model, {"start": 50}, {"S": 1}, [0, 100], {"start": (0, 99)})
+
+
+def seasonal_map():
+    model = ep.Model(
+        "S -> I : S*(1 - exp(-b*(1 + cos(t)/2)*I))\nI -> S : g*I",
+        discrete=True,
+        events=[ep.Event(7.5, {"I": "I/2"})],
+    )
+    sliders = {"g": (0.1, 3), "t": (1, 9000)}
+    return ep.what_if(model, {"b": 1, "g": 0.3}, {"S": 0.9, "I": 0.1}, [0, 50], sliders)
+
+
+def growth():
+    flows = "-> S : b*N\nS -> I : c*S*I/N\nI -> S : I\nI -> : d*I"
+    return ep.what_if(
+        ep.Model(flows, ["I"], where={"N": "S + I"}),
+        {"b": 1, "c": 6, "d": 1},
+        {"S": 1000, "I": 10},
+        [0, 100],
+        {"c": (0, 20), "b": (0.8, 3)},
+        curves={"N": "N", "i": "I/N"},
+        thresholds={
+            "R0": None,
+            "i_star": ("(c - d)*(1 - i_star) - 1 - b", 0, 1),
+            "swing": "i_high - i_low + N_peak/N",
+        },
+        regimes={"endemic": "i_star > 0", "diluted": True},
+    )
+
+
+def three_groups():
+    flows = [f"S{i} -> I{i} : S{i}*(a*I{i} + I{(i + 1) % 3}/{i + 1})" for i in range(3)]
+    model = ep.Model([*flows, *(f"I{i} -> S{i} : I{i}" for i in range(3))], ["I0", "I1", "I2"])
+    initial = {"S0": 1, "S1": 2, "S2": 1, "I0": 0.01}
+    return ep.what_if(model, {"a": 0.5}, initial, [0, 30], {"a": (0, 2)})
+
+
+def oscillator():
+    model = ep.Model("-> X : 1\nX -> Y : b*X\nY -> X : X^2*Y\nX -> : X")
+    return ep.what_if(model, {"b": 3}, {"X": 1, "Y": 1}, np.linspace(0, 100, 2001), {"b": (1, 5)})
+
+
+@pytest.fixture
+def show(visit, tmp_path):
+    def open_cell(cell, **options):
+        static = harness.ROOT / "book" / "_static"
+        head = [f'<script src="{js.as_uri()}"></script>' for js in sorted(static.glob("what*.js"))]
+        head += [f'<link rel="stylesheet" href="{(static / "what_if.css").as_uri()}">']
+        body = cell._repr_mimebundle_()["text/html"]
+        text = f'<!doctype html><meta charset="utf-8">{"".join(head)}<body>{body}'
+        (tmp_path / "cell.html").write_text(text, "utf-8")
+        return visit(tmp_path / "cell.html", **options)
+
+    return open_cell
+
+
+def curves(page):
+    return page.locator(".what-if-plot .what-if-curve").evaluate_all(
+        "(paths) => paths.map((path) => path.getAttribute('d'))"
+    )
+
+
+def line(page):
+    return page.locator(".what-if-line").inner_text()
+
+
+def enter(page, index, text):
+    page.locator("input[type=text]").nth(index).fill(text)
+    page.keyboard.press("Enter")
+
+
+CELLS = [sir, stages, robertson, stiff_and_forced, pulses, seasonal_map, growth]
+
+
+@pytest.mark.parametrize("make", [*CELLS, three_groups, oscillator])
+def test_javascript_agrees_with_python(make, show, assert_agreement):
+    cell = make()
+    assert_agreement(show(cell), 0, harness.drive(cell))
+
+
+def test_agreement_fails_for_a_rate_changed_in_the_fifth_digit(show, assert_agreement):
+    cell = sir()
+    start = harness.drive(cell)[0]
+    start["changes"].append(("gamma", 0.25001))
+    with pytest.raises(AssertionError, match="Not equal"):
+        assert_agreement(show(cell), 0, [start])
+
+
+def test_a_narrow_pulse_is_not_stepped_over(show):
+    model = ep.Model("S -> : k*S if 50 < t < 50.1 else 0")
+    page = show(ep.what_if(model, {"k": 5}, {"S": 1}, [0, 1e6], {"k": (0, 9)}))
+    last = page.evaluate("WhatIf.cells[0].outcome.curves[0].at(-1)")
+    assert last == pytest.approx(math.exp(-0.5), rel=1e-7)
+
+
+def test_presets_log_axis_and_reset(show):
+    page = show(sir())
+    start = curves(page)
+    assert line(page) == "R0 = 2: the infection invades"
+    assert page.get_by_role("slider", name="β contact rate").count() == 1
+    page.get_by_role("button", name="mild").click()
+    assert line(page) == "R0 = 0.8392: dies out"  # 2e-4 * (999 + 50) / 0.25
+    linear = curves(page)
+    page.get_by_label("log axis").check()
+    assert start != linear != curves(page)
+    page.get_by_role("button", name="Reset").click()
+    assert curves(page) == start
+
+
+def test_keyboard_moves_a_slider_and_the_cursor(show):
+    page = show(sir())
+    page.keyboard.press("Tab")
+    page.keyboard.press("Home")
+    assert page.locator(".what-if-value").all_inner_texts() == ["0", "999", "1", "0"]
+    for key in ["Tab", "Tab", "Tab", "ArrowRight"]:
+        page.keyboard.press(key)
+    assert page.locator("[name=gamma]").get_attribute("aria-valuetext") == "0.255"
+    assert line(page).startswith("R0 = 1.961")
+
+
+def test_hover_reads_off_the_values(show):
+    cell = sir()
+    page = show(cell)
+    page.locator(".what-if-plot").hover()
+    t, *values = map(float, page.locator(".what-if-value").all_inner_texts())
+    run = ep.simulate(SIR, {"beta": 5e-4, "gamma": 0.25}, {"S": 999, "I": 1}, [0, t])
+    assert 40 < t < 60
+    assert values == pytest.approx(list(run.final.values()), rel=1e-3)
+
+
+def test_touch_drags_a_slider_and_reads_off_values(show):
+    page = show(sir(), width=390, has_touch=True)
+    box = page.locator("[name=gamma]").bounding_box()
+    screen = page.context.new_cdp_session(page)
+    for kind, share in [("touchStart", 0.22), ("touchMove", 0.6), ("touchMove", 1.0)]:
+        point = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.get_by_text("= 0.5").wait_for()
+    page.locator(".what-if-plot").tap()
+    assert 30 < float(page.locator(".what-if-value").first.inner_text()) < 60
+
+
+@pytest.mark.parametrize(
+    ("flows", "value", "message"),
+    [
+        ("-> X : k*X^2", "5", "blows up or is undefined near t = 0.2."),
+        ("X -> : k", "5", "X is negative by t = 0.2025"),
+        ("-> X : 1 + sin(k*t)", "1e9", "too stiff or too fast"),
+        ("X -> : X/k", "0", "undefined near t = 0."),
+        ("X -> : k*X", "-1", "k must be a number from 0 to"),
+        ("X -> : k*X", "0,5", "k must be a number from 0 to"),
+    ],
+)
+def test_bad_settings_give_a_message_and_no_stale_curve(show, flows, value, message):
+    page = show(ep.what_if(ep.Model(flows), {"k": 0.5}, {"X": 1}, [0, 1], {"k": (0, 1e9)}))
+    start = curves(page)
+    enter(page, 0, value)
+    assert message in line(page)
+    assert curves(page) == []
+    enter(page, 0, "0.5")
+    assert (curves(page), line(page)) == (start, "")
+
+
+def test_an_authors_text_stays_text(show):
+    text = "'\"></div><img src=x onerror=alert(1)>"
+    words = {"xlabel": text, "ylabel": text, "alt": text, "meanings": {"beta": text}}
+    page = show(sir(presets={text: {}}, regimes={text: True}, latex={"S": text}, **words))
+    assert page.locator("img").count() == 0
+    assert page.locator(".what-if").text_content().count(text) >= 5

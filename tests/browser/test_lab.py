@@ -1,0 +1,39 @@
+"""A what-if cell in a real JupyterLab, on a server that the test starts."""
+
+import pytest
+
+from . import harness
+
+SOURCE = """
+import epilib as ep
+sis = ep.Model("S -> I : beta*S*I/(S + I) \\n I -> S : gamma*I", infected=["I"])
+ep.what_if(sis, {"beta": 1, "gamma": 0.5}, {"S": 99, "I": 1}, [0, 50], {"beta": (0.1, 2)},
+           presets={"slow recovery": {"gamma": 0.125}})
+"""
+
+
+@pytest.mark.browser
+def test_the_live_widget_answers_in_jupyterlab(browser, tmp_path):
+    with harness.jupyter_lab(tmp_path, SOURCE) as address, browser.new_context() as context:
+        page = context.new_page()
+        cell = harness.run_in_lab(page, address)
+        assert page.locator(".jp-OutputArea img").count() == 0
+        assert cell.locator(".what-if-line").inner_text() == "R0 = 2: the infection invades"
+        curve = cell.locator(".what-if-curve").first
+        start = curve.get_attribute("d")
+
+        cell.locator(".what-if-strip").last.hover()
+        assert "I = 50" in cell.locator(".what-if-strip > g:visible").text_content()
+
+        track = cell.locator(".noUi-base")
+        cell.get_by_role("slider").drag_to(track, target_position={"x": 0, "y": 1}, force=True)
+        cell.get_by_text("dies out").wait_for()
+        assert curve.get_attribute("d") != start
+
+        cell.get_by_role("button", name="slow recovery").click()
+        cell.get_by_text("= 8:").wait_for()
+        cell.get_by_role("slider").press("ArrowRight")
+        cell.get_by_text("= 8.08:").wait_for()
+        cell.get_by_role("button", name="Reset").click()
+        cell.get_by_text("= 2:").wait_for()
+        assert curve.get_attribute("d") == start

@@ -1,0 +1,93 @@
+"""Reading the built book from disk, with no network, on a desk and on a phone."""
+
+import json
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+
+from . import harness
+
+pytestmark = pytest.mark.browser
+
+# Without a build there is one stand-in, so that the tests skip or fail and do not vanish.
+PAGES = harness.built_pages() or [harness.HTML / "index.html"]
+NOTEBOOKS = sorted(harness.ROOT.glob("book/*.ipynb"))
+
+FAULTS = """() => {
+    const all = (selector) => [...document.querySelectorAll(`.bd-main :is(${selector})`)];
+    const quote = (node) => (node.dataset.mjxError ?? node.src ?? node.textContent).slice(-120);
+    const prose = document.querySelector(".bd-main").cloneNode(true);
+    for (const code of prose.querySelectorAll("pre, code, script, mjx-container")) code.remove();
+    return {
+        "not typeset": all(".math").filter((m) => !m.querySelector("mjx-container")).map(quote),
+        "raw TeX": prose.textContent.match(/\\$[^$\\n]*[\\\\_^][^$\\n]*\\$|\\\\[a-z]+\\{.*/g) ?? [],
+        "MathJax error": all("mjx-merror, [data-mjx-error], mtext[mathcolor=red]").map(quote),
+        "no alt text": all("img").filter((i) => !/\\w \\w/.test(i.alt)).map(quote),
+        "broken image": all("img").filter((i) => i.complete && !i.naturalWidth).map(quote),
+    };
+}"""
+OVERFLOW = """async () => {
+    await document.fonts.ready;
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    return document.documentElement.scrollWidth - document.documentElement.clientWidth;
+}"""
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
+def test_page_is_typeset_described_and_fits(book, visit, path):
+    page = visit(path)
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    assert {fault: found for fault, found in page.evaluate(FAULTS).items() if found} == {}
+    for width in (1280, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(OVERFLOW) <= 0, f"the page scrolls sideways at {width} px"
+
+
+def test_the_checks_notice_faults(book, visit):
+    page = visit(harness.page_of(harness.CHAPTERS[0]), width=390)
+    page.evaluate(
+        r"""async () => {
+            await MathJax.startup.promise;
+            const add = (html) => document.querySelector("article").insertAdjacentHTML("beforeend", html);
+            add('<p class="math">\\(\\nosuchcommand\\)</p><img src="data:," alt="plot.png">');
+            await MathJax.typesetPromise();
+            add('<p class="math">\\(x\\)</p><p>$R_0$</p>');
+            document.body.insertAdjacentHTML("beforeend", '<p style="width: 500px">wide</p>');
+        }"""
+    )
+    assert all(page.evaluate(FAULTS).values())
+    assert page.evaluate(OVERFLOW) > 0
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_search_finds_a_chapter(book, visit, width):
+    page = visit(book / "genindex.html", width=width)
+    page.keyboard.press("Control+k")
+    page.locator("input[type=search]:visible").fill("chemostat")
+    page.keyboard.press("Enter")
+    page.locator("#search-results a[href*=elhajji2019]").first.click()
+    page.wait_for_url("**/elhajji2019.html*")
+    assert "chemostat" in page.locator("article").first.inner_text()
+
+
+def test_the_phone_menu_leads_to_a_chapter(book, visit):
+    page = visit(book / "genindex.html", width=390, has_touch=True)
+    target = harness.page_of(harness.CHAPTERS[0])
+    link = page.locator(f".bd-docs-nav a[href$='{target.name}']")
+    assert not link.is_visible()
+    page.locator(".primary-toggle:visible").tap()
+    link.tap()
+    page.wait_for_url(target.as_uri())
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+def test_the_download_link_gives_the_notebook(book, visit, notebook):
+    def code(path):
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+
+    page = visit(harness.page_of(notebook), java_script_enabled=False)
+    address = page.locator("a.btn-download-source-button[href$='.ipynb']").evaluate("a => a.href")
+    assert code(Path(url2pathname(urlparse(address).path))) == code(notebook)

@@ -1,0 +1,75 @@
+"""What a what-if cell stores in a notebook, for the built book, repository viewers and nbval."""
+
+import base64
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+import epilib as ep
+from epilib.display.what_if.markup import maths
+
+SOURCE = """
+import epilib as ep
+model = ep.Model("S -> E : beta*S*I/N \\n E -> I : k*E \\n I -> S : g*I",
+                 ["E", "I"], {"N": "S + E + I"})
+cell = ep.what_if(model, {"beta": 2, "k": "2*g", "g": 1}, {"S": 89 + noise, "I": 1}, [0, 200],
+                  {"beta": (0, 3)}, alt="Rises to a level.", caption="With $k = 2g$.")
+"""
+
+
+def make(source=SOURCE):
+    names = {"noise": 0}
+    exec(source, names)
+    return names["cell"]
+
+
+def test_the_bundle_serves_every_viewer():
+    bundle = make()._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert base64.b64decode(bundle["image/png"]).startswith(b"\x89PNG")
+    # A repository viewer prefers the HTML and runs no script, so the picture is in there too.
+    assert f'base64,{bundle["image/png"]}" alt="Rises to a level."' in bundle["text/html"]
+    assert "<script" not in bundle["text/html"]
+    assert "R0 = 2\nthe infection invades\nS: 45 half-way, 45 at the end" in bundle["text/plain"]
+
+
+def test_the_text_changes_with_the_model():
+    assert repr(make()) != repr(make(SOURCE.replace("k*E", "1.1*k*E")))
+
+
+def test_stored_text_is_the_same_in_another_process_and_under_rounding_noise():
+    def stored(seed, noise):
+        show = "b = cell._repr_mimebundle_(); print(ascii(b['text/html'] + b['text/plain']))"
+        command = [sys.executable, "-c", f"noise = {noise}{SOURCE}{show}"]
+        text = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed})
+        return re.sub(rb"base64,[^\"]+", b"", text)
+
+    assert stored("1", 0) == stored("2", 3e-14)
+
+
+def test_an_authors_text_stays_text():
+    text = r"'><script>$<b>\oops{$"
+    model = ep.Model("I -> : g*I", meanings={"g": text}, latex={"I": "<script>"})
+    words = dict.fromkeys(["xlabel", "ylabel", "alt"], text)
+    cell = ep.what_if(
+        model, {"g": 1}, {"I": 1}, [0, 1], {"g": (0, 2)}, regimes={text: True}, **words
+    )
+    label = cell.children[1].children[0]
+    for shown in (cell._repr_mimebundle_()["text/html"], cell.view.value, label.value):
+        assert "<script" not in shown
+
+
+@pytest.mark.parametrize(
+    ("latex", "expected"),
+    [
+        (r"c\beta", "cβ"),
+        (r"\mathcal{R}_{0}^*", "R<sub>0</sub><sup>*</sup>"),
+        (r"S_\mathrm{in} \le \Lambda", "S<sub>in</sub> ≤ Λ"),
+        (r"\frac{\bar x}{a + b}", "x\u0304/(a + b)"),
+    ],
+)
+def test_simple_maths_is_typeset(latex, expected):
+    assert re.sub("</?(i|span)[^>]*>", "", maths(latex)) == expected
