@@ -1,1 +1,83 @@
 """Ouaro and Ouedraogo (2017): latent stages and treatment in a growing population."""
+
+from epilib.papers.ouaro2017.claims import ledger
+from epilib.papers.ouaro2017.endemic import (
+    Regime,
+    balance,
+    characteristic,
+    constant_activation_rate,
+    constant_condition,
+    constant_state,
+    endemic_fractions,
+    growth_rate,
+    r2,
+    r2t,
+    regime,
+)
+from epilib.papers.ouaro2017.experiments import fractions_for
+from epilib.papers.ouaro2017.models import fraction_equations, fractions, seis, seits
+from epilib.papers.ouaro2017.printed import FIGURES, INITIAL, corrected
+from epilib.papers.ouaro2017.rates import sojourns
+from epilib.papers.ouaro2017.theorems import (
+    activation_chances,
+    critical_relative_treatment_force,
+    critical_treatment_force,
+    effective_activation_rate,
+    effective_treatment_rate,
+    lyapunov_function,
+    r0,
+    r1,
+    r1t,
+    relative_treatment_force,
+    reproduction,
+    rt,
+    treated_fractions,
+    treatment_force,
+)
+from epilib.papers.ouaro2017.witnesses import BACKWARD
+
+EXAMPLES = {
+    "seis": (seis(), corrected("10"), INITIAL),
+    "seits": (seits(), corrected("16"), INITIAL),
+    "seis-fractions": (*fractions_for(corrected("4 (c)")), {"s": 0.9, "i": 0.1}),
+    "seits-fractions": (*fractions_for(corrected("12 (c)")), {"s": 0.9, "i": 0.1}),
+    "seis-latent-deaths": (seis(2, deaths=True), BACKWARD, {"S": 990, "I": 10}),
+}
+
+__all__ = [
+    "EXAMPLES",
+    "FIGURES",
+    "INITIAL",
+    "Regime",
+    "activation_chances",
+    "balance",
+    "characteristic",
+    "constant_activation_rate",
+    "constant_condition",
+    "constant_state",
+    "corrected",
+    "critical_relative_treatment_force",
+    "critical_treatment_force",
+    "effective_activation_rate",
+    "effective_treatment_rate",
+    "endemic_fractions",
+    "fraction_equations",
+    "fractions",
+    "growth_rate",
+    "ledger",
+    "lyapunov_function",
+    "r0",
+    "r1",
+    "r1t",
+    "r2",
+    "r2t",
+    "regime",
+    "relative_treatment_force",
+    "reproduction",
+    "rt",
+    "seis",
+    "seits",
+    "sojourns",
+    "treated_fractions",
+    "treatment_force",
+]

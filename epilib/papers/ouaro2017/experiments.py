@@ -1,0 +1,133 @@
+"""Numerical experiments on the models: what runs do, for holding against what theorems say."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.integrate import odeint
+from scipy.stats import binomtest
+
+import epilib as ep
+from epilib.model import Model, Values
+from epilib.numeric import Array
+from epilib.papers.ouaro2017.endemic import Regime, endemic_fractions
+from epilib.papers.ouaro2017.models import fractions, seis, seits
+from epilib.papers.ouaro2017.printed import INITIAL, staged
+from epilib.papers.ouaro2017.rates import read
+from epilib.papers.ouaro2017.theorems import r1
+
+SEED = 2017
+
+
+def model_for(values: Values) -> Model:
+    """The model of sizes that has exactly these parameters."""
+    p = read(values)
+    return (seits if p.treated else seis)(len(p.k), deaths="d1" in values)
+
+
+def fractions_for(values: Values) -> tuple[Model, dict[str, Any]]:
+    """The model of fractions for these parameters, and the values that it takes: all but ``mu``."""
+    return fractions(model_for(values)), {x: value for x, value in values.items() if x != "mu"}
+
+
+def paths(values: Values, times: Any, count: int = 10) -> list[ep.Run]:
+    """Runs of the fractions from seeded starts, uniform on the simplex."""
+    model, rates = fractions_for(values)
+    starts = np.random.default_rng(SEED).dirichlet(np.ones(len(model.compartments)), count)
+    states = (dict(zip(model.compartments, start, strict=True)) for start in starts)
+    return [ep.simulate(model, rates, state, times, rtol=1e-8, atol=1e-14) for state in states]
+
+
+def spectrum(values: Values) -> Any:
+    """The Jacobian's eigenvalues at the endemic fractions, the least stable first.
+
+    The system is quadratic, so central differences along the simplex give the Jacobian exactly.
+    """
+    model, rates = fractions_for(values)
+    x, p = model.state_vector(endemic_fractions(values)), model.parameter_vector(rates)
+    axes = np.eye(len(x))
+    slopes = [
+        model.numeric.rhs(0, x + step, p) - model.numeric.rhs(0, x - step, p)
+        for step in (axes[1:] - axes[0]) / 2
+    ]
+    found = np.linalg.eigvals(np.array(slopes)[:, 1:])
+    return found[np.lexsort((-found.imag, -found.real))].astype(complex)
+
+
+def nudged(values: Values, times: Array, nudge: float = 1e-3) -> Array:
+    """``s - s*`` after moving a small fraction from ``s`` to ``i`` at the endemic equilibrium.
+
+    The solver is given the rates alone, so the result owes nothing to a derived Jacobian.
+    """
+    model, rates = fractions_for(values)
+    rest = endemic_fractions(values)
+    start = model.state_vector(rest | {"s": rest["s"] - nudge, "i": rest["i"] + nudge})
+    p = model.parameter_vector(rates)
+    states = odeint(model.numeric.rhs, start, times, (p,), rtol=1e-6, atol=1e-10, tfirst=True)
+    return states[:, 0] - rest["s"]
+
+
+def observed_regime(run: Any, level: float = 1e-3) -> Any:
+    """The row of Table 2 that a run or a sweep of sizes shows, from its last two times T/2 and T.
+
+    The fraction vanishes if it halves between them, as it does at ``R1 = 1``. A size levels off if
+    its logarithm moves by less than ``level``.
+    """
+    infected, everyone = (np.log(run[x][..., -1] / run[x][..., -2]) for x in ("I", "N"))
+    rows = np.where(
+        infected - everyone > -np.log(2),
+        5 - np.sign(everyone) * (abs(everyone) > level),
+        2 + np.sign(infected) * (abs(infected) > level),
+    ).astype(int)
+    return rows if rows.ndim else Regime(int(rows))
+
+
+def simulated_regime(values: Values, end: float = 60) -> Regime:
+    """The row of Table 2 that the sizes show, from 100 people in every class."""
+    model = model_for(values)
+    start = dict.fromkeys(model.compartments, 100)
+    run = ep.simulate(model, values, start, [0, end / 2, end], rtol=1e-8, atol=1e-250)
+    return observed_regime(run)
+
+
+def endemic_settings(count: int, least: float = 1) -> Iterator[dict[str, float]]:
+    """Seeded settings of SE^nIS with 1, 2, 3, 5 or 8 stages in turn.
+
+    Rates are log-uniform on 0.1 to 1000, and R1 on 1.02 to 100 times ``least``.
+    """
+    rng = np.random.default_rng(SEED)
+    for n in np.resize([1, 2, 3, 5, 8], count):
+        b, delta, d, *rest = 10 ** rng.uniform(-1, 3, 2 * n + 2)
+        values = staged(b=b, mu=b / 2, cbeta=1, delta=delta, d=d, k=(*rest[:n],), v=(*rest[n:],))
+        yield values | {"cbeta": least * 1.02 * (100 / 1.02) ** rng.uniform() / r1(values)}
+
+
+class Ending(NamedTuple):
+    """Of so many stochastic ``runs``, those in which the population ``regrew``."""
+
+    runs: int
+    regrew: int
+    undecided: int
+    survivors: Array  #: in each run, those alive when the last infected person was gone
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The exact (Clopper-Pearson) 95% confidence interval for the chance of regrowth."""
+        low, high = binomtest(self.regrew, self.runs).proportion_ci()
+        return float(low), float(high)
+
+
+def stochastic_ending(values: Values, runs: int, initial: Values = INITIAL) -> Ending:
+    """Follow the flows as a stochastic process until the infection is gone, and draw the outcome.
+
+    From then on the survivors form a linear birth and death process, so ``N`` of them die out
+    with probability ``(mu/b)**N``.
+    """
+    model = model_for(values)
+    stop = " + ".join(model.infected) + " < 1"
+    sample = ep.sample(model, values, initial, [0, 1000], runs=runs, seed=SEED, stop=stop)
+    survivors = sample["N"][:, -1]
+    lucky = np.random.default_rng(SEED + 1).random(runs) > (values["mu"] / values["b"]) ** survivors
+    return Ending(
+        runs, int((lucky & sample.stopped).sum()), int((~sample.stopped).sum()), survivors
+    )
