@@ -1,0 +1,122 @@
+"""Choose the equilibrium to certify, and explain a failure."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from epilib.analysis.conservation import conservation_laws
+from epilib.analysis.disease_free import ask_for_population, find_disease_free
+from epilib.analysis.equilibrium import equilibria
+from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
+from epilib.analysis.lyapunov.disease_free import disease_free_certificate
+from epilib.analysis.lyapunov.endemic import endemic_certificate
+from epilib.analysis.lyapunov.system import System
+from epilib.analysis.region import Region
+from epilib.analysis.reproduction import next_generation, r0
+from epilib.analysis.time_limit import within
+from epilib.errors import ModelError
+from epilib.expressions import exact
+from epilib.model import Model, Values
+
+
+def lyapunov(
+    model: Model, values: Values, at: Values | None = None, *, seconds: float = 60
+) -> Certificate:
+    """Prove an equilibrium globally stable at these values, or raise :class:`NoCertificate`.
+
+    If R0 is at most 1, the function is linear in the infected compartments, with weights from the
+    left Perron vector of the next-generation matrix; this works for flows and for maps. Otherwise,
+    for flows with rational rates, it is a weighted sum of ``x - x* - x* log(x/x*)`` (and of squares,
+    if need be) whose derivative is a sum of AM-GM cycles.
+
+    Nothing is sampled. The values are read as exact decimals, and the equilibrium, the signs,
+    boundedness and LaSalle's step are checked in rational or algebraic arithmetic. The certificate
+    displays the proof, and names the classical theorems that it takes as given.
+
+    :param at: a state that fixes the conserved totals of a closed population.
+    :param seconds: the processor time after which the search gives up.
+
+    >>> sir = Model('''
+    ...       -> S : 4
+    ...     S -> I : beta*S*I
+    ...     S ->   : S
+    ...     I ->   : 2*I
+    ...     ''', infected=["I"])
+    >>> lyapunov(sir, {"beta": 1})
+    Certificate(Equilibrium(S=2, I=1; endemic, stable))
+    >>> lyapunov(sir, {"beta": 0.5}).function
+    I
+    """
+    model.parameter_vector(values)
+    if not model.infected:
+        raise ModelError("Say which compartments are infected: Model(..., infected=['E', 'I']).")
+    try:
+        return within(seconds, lambda: _certify(model, values, at))
+    except TimeoutError as error:
+        raise NoCertificate(f"The search was abandoned, as {error}.") from None
+
+
+def _certify(model: Model, values: Values, at: Values | None) -> Certificate:
+    laws = _laws(model, values, at) if model.autonomous else []
+    system = System(model, model.exact_values(values), laws)
+    try:
+        threshold = r0(model, values, at)
+    except ModelError:  # no disease-free state, say; an endemic one may still attract
+        threshold = float("inf")
+    try:
+        if threshold > 1 + 1e-12:
+            return endemic_certificate(system)
+        try:
+            return disease_free_certificate(system, next_generation(model, values, at), threshold)
+        except NoCertificate:
+            if threshold > 1 - 1e-12:  # rounding may hide on which side of 1 it lies
+                with suppress(NoCertificate):
+                    return endemic_certificate(system)
+            raise
+    except NoCertificate as failure:
+        raise NoCertificate(f"{failure}{_obstacle(system, values, at)}") from None
+
+
+def _laws(model: Model, values: Values, at: Values | None) -> list[sp.Expr]:
+    """Affine expressions that are 0 for all time: conserved totals, or fractions' sum less 1."""
+    state = sp.Matrix(model.symbols)
+    start = None if at is None else sp.Matrix([exact(x) for x in model.state_vector(at)])
+    if (laws := conservation_laws(model, values)).rows:
+        if start is None:
+            free = find_disease_free(model, values, None)
+            if free.open_sizes:
+                raise ask_for_population("The equilibrium", free.open_sizes)
+            start = sp.Matrix(list(free.state.values()))
+        return list(laws * (state - start))
+    change = sp.Add(*model.rhs.values()).xreplace(model.exact_values(values))
+    excess = sum(state) - 1
+    if not Region().on(excess).vanishes(change):
+        return []
+    # Fractions whose sum drifts off the simplex are certified on it; if it attracts, all the better.
+    factor = sp.cancel(change / excess)
+    at_zero = factor.xreplace(dict.fromkeys(state, sp.S.Zero))
+    return [excess] if factor.free_symbols and at_zero.is_negative else []
+
+
+def _obstacle(system: System, values: Values, at: Values | None) -> str:
+    """What the list of equilibria says against global stability, if anything."""
+    try:
+        found = equilibria(system.model, values, at)
+    except ModelError:
+        return ""
+    laws = system.space.equalities
+    found[:] = [
+        each
+        for each in found
+        if all(abs(law.subs(each.state)) <= 1e-9 * sum(each.state.values()) for law in laws)
+    ]
+    stable, endemic = sum(e.stable for e in found), sum(e.endemic for e in found)
+    if stable > 1:
+        return f" No certificate can exist: {stable} equilibria are locally stable."
+    leading = [each.eigenvalues[0] for each in found if each.eigenvalues.size]
+    growth = [abs(z) - 1 if system.model.discrete else z.real for z in leading]
+    if endemic and all(rate > 1e-9 for rate in growth):
+        return " Every equilibrium that was found is unstable."
+    if endemic > 1 or (endemic and found[0].stable and not found[0].endemic):
+        return f" The model has {len(found)} equilibria at these values."
+    return ""

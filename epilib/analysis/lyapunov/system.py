@@ -1,0 +1,198 @@
+"""A model with exact parameter values: its state space, and facts that both certificates need."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import sympy as sp
+from scipy.cluster.hierarchy import DisjointSet
+from sympy.polys.matrices import DomainMatrix
+
+from epilib.analysis.equilibrium import Equilibrium
+from epilib.analysis.lyapunov.certificate import NoCertificate
+from epilib.analysis.region import UNDEFINED, Region, affine, denominators, multiply_out
+from epilib.model import Model
+
+Field: TypeAlias = dict[sp.Symbol, sp.Expr]
+
+# "For some k > 0" is proved by exhibiting this k. Arithmetic is exact, so it is no tolerance.
+SMALL = sp.Rational(1, 10**60)
+
+
+class System:
+    """``x' = field(x)``, or for a map ``x(t+1) - x(t) = field(x)``, on the polyhedron ``space``.
+
+    ``laws`` are affine expressions that the model conserves at 0. Construction proves that
+    solutions stay in ``space`` and that the field is smooth there, or raises ``NoCertificate``.
+    """
+
+    def __init__(self, model: Model, values: Field, laws: Sequence[sp.Expr] = ()) -> None:
+        self.model = model
+        field = {x: model.rhs[x.name].xreplace(values) for x in model.symbols}
+        whole = sp.Tuple(*field.values())
+        if not model.autonomous:
+            raise NoCertificate("The model depends on time; the method needs constant rates.")
+        if whole.has(*UNDEFINED):
+            raise NoCertificate("A rate is undefined at these values.")
+        for part in whole.atoms(sp.Function, sp.Min, sp.Max, sp.Pow, sp.NumberSymbol):
+            if part.is_number:
+                raise NoCertificate(f"The rates hold an irrational constant, {part}.")
+            if not (part.is_Pow and part.exp.is_Integer) and not isinstance(part, sp.exp):
+                raise NoCertificate("The method needs rates made of +, -, *, /, whole powers, exp.")
+        self.infected = [sp.Symbol(name) for name in model.infected]
+        read = whole.free_symbols | set(self.infected)
+        self.counters = [x for x in field if x not in read]
+        self.field: Field = {x: multiply_out(f) for x, f in field.items() if x in read}
+        self.space = Region().on(*(law for law in laws if not law.has(*self.counters)))
+        self._confine(values)
+        self._keep_denominators_positive()
+
+    def rate(self, form: sp.Expr) -> sp.Expr:
+        """The derivative (for a map, the increment) of an affine expression."""
+        return multiply_out(sp.Add(*(form.coeff(x) * f for x, f in self.field.items())))
+
+    @cached_property
+    def populations(self) -> list[list[sp.Symbol]]:
+        """The groups of compartments between which individuals move."""
+        groups = DisjointSet([x.name for x in self.field])
+        for flow in self.model.flows:
+            if flow.source in groups and flow.target in groups:
+                groups.merge(flow.source, flow.target)
+        return [[x for x in self.field if x.name in group] for group in groups.subsets()]
+
+    @cached_property
+    def totals(self) -> list[sp.Expr]:
+        """The size of each population."""
+        return [sp.Add(*group) for group in self.populations]
+
+    @cached_property
+    def limits(self) -> list[sp.Expr]:
+        """``N - c`` for each total with ``N' = k (c - N)``, which therefore tends to ``c``."""
+        limits = []
+        for total in self.totals:
+            terms = affine(self.rate(total)) or {}
+            k, inflow = -terms.get(min(total.free_symbols, key=str), 0), terms.get(sp.S.One, 0)
+            contracts = k > 0 and (k < 2 or not self.model.discrete)
+            if contracts and inflow > 0 and self.rate(total) == inflow - k * total:
+                limits.append(total - inflow / k)
+        return limits
+
+    def keeps(self, region: Region, bound: sp.Expr) -> bool:
+        """Whether solutions in ``region`` cannot leave it through ``bound >= 0``."""
+        if self.model.discrete:
+            return region.proves(bound + self.rate(bound))
+        return region.on(bound).proves(self.rate(bound))
+
+    def _confine(self, values: Field) -> None:
+        """Find an invariant state space; a factor such as ``1 - x - y`` suggests one of its faces."""
+        if not all(self.space.vanishes(self.rate(law)) for law in self.space.equalities):
+            raise NoCertificate("The totals that `at` fixes are not conserved.")
+        written = [f.args for f in self.model.equations.values()]
+        sums = sp.Tuple(*self.model.rates, *written, *self.model.where.values()).atoms(sp.Add)
+        sums = {self.model.expand(part).xreplace(values) for part in sums}
+        faces = []
+        for part in sorted(sums, key=sp.default_sort_key):
+            terms = affine(part) or {}
+            if terms.pop(sp.S.One, 0) > 0 and terms and max(terms.values()) < 0:
+                faces += [multiply_out(part)] if set(terms) <= set(self.field) else []
+        for space in (self.space.where(*faces), self.space, self.space.where(1 - sum(self.field))):
+            if all(self.keeps(space, g) for g in [*space.inequalities, *self.field]):
+                self.space = space
+                return
+        lost = next(x for x in self.field if not self.keeps(self.space, x))
+        raise NoCertificate(f"{lost} could not be shown to stay non-negative.")
+
+    def _keep_denominators_positive(self) -> None:
+        """Each is positive throughout, or is a sum of compartments that an inflow keeps from 0."""
+        self.poles = []
+        for d in denominators(sp.Tuple(*self.field.values())):
+            if d.is_polynomial() and self.space.proves(d - SMALL):
+                continue
+            linear = affine(d) is not None and Region().proves(d)
+            if not (linear and self.space.proves(self.rate(d) + d / SMALL - SMALL)):
+                raise NoCertificate(f"The denominator {d} could not be kept away from 0.")
+            if self.model.discrete and not self.space.proves(self.rate(d) + d - SMALL):
+                raise NoCertificate(f"The denominator {d} could not be kept away from 0.")
+            self.poles.append(d)
+
+    def bounded_total(self) -> sp.Expr | None:
+        """A positive combination ``P`` of all compartments with ``P' <= C - k P``, if one is found.
+
+        What others shed or give birth to (a pathogen, say) may need a small weight.
+        """
+        everyone = sp.Add(*self.field)
+        hosts = [n for n in self.totals if self.space.proves(1 / SMALL - self.rate(n))]
+        shed = everyone - sp.Add(*hosts)
+        for total in (everyone, sp.Add(*hosts) + sp.sqrt(SMALL) * shed):
+            if self.space.proves(1 / SMALL - SMALL * total - self.rate(total)):
+                return total
+        return None
+
+    def rest_point(self, region: Region) -> Field | None:
+        """The point to which the model tends within ``region``, if it is there stable and affine."""
+        free = [x for x in self.field if x not in region.solved]
+        rows = [affine(sp.cancel(self.field[x].xreplace(region.solved))) for x in free]
+        known = [row for row in rows if row is not None]
+        matrix = [[row.get(x, 0) for x in free] for row in known]
+        if len(known) < len(free) or not is_stable(matrix, self.model.discrete):
+            return None
+        inflows = sp.Matrix([[-row.get(sp.S.One, 0)] for row in known])
+        point = dict(zip(free, sp.Matrix(matrix).LUsolve(inflows) if free else [], strict=True))
+        point = {x: region.solved.get(x, x).xreplace(point) for x in self.field}
+        zeros = [*region.equalities, *self.field.values()]
+        at_rest = all(zero.xreplace(point) == 0 for zero in zeros)
+        inside = all(g.xreplace(point) >= 0 for g in [*region.inequalities, *self.field])
+        return point if at_rest and inside else None
+
+    def equilibrium(self, point: Field) -> Equilibrium:
+        """A point that has been proved stable, with its eigenvalues within the state space."""
+        solved = self.space.solved
+        free = [x for x in self.field if x not in solved]
+        near = {x: sp.N(size, 30) for x, size in point.items()}
+        rates = [self.field[x].xreplace(solved) for x in free]
+        rows = [[f.diff(x).xreplace(near) if f.has(x) else 0 for x in free] for f in rates]
+        spectrum = np.linalg.eigvals(np.array(rows, dtype=float)) + self.model.discrete + 0j
+        growth = abs(spectrum) if self.model.discrete else spectrum.real
+        state = {x.name: float(near[x]) for x in self.field}
+        endemic = any(point[x] > 0 for x in self.infected)
+        return Equilibrium(state, endemic, True, spectrum[np.argsort(-growth)])
+
+    def name(self, expr: sp.Expr, letter: str, taken: Collection[sp.Symbol] = ()) -> sp.Symbol:
+        """A symbol for ``expr``: the model's own name for it, or else one that is not in use."""
+        derived = {sp.Symbol(str(name)): value for name, value in self.model.derived.items()}
+        used = {*self.model.symbols, *map(sp.Symbol, self.model.parameters), *derived, *taken}
+        fresh = (sp.Symbol(letter + (str(i) if i else "")) for i in range(len(used) + 1))
+        own = [name for name, value in derived.items() if value == expr and name not in taken]
+        return own[0] if own else next(name for name in fresh if name not in used)
+
+
+def upstream(field: Mapping[sp.Symbol, sp.Expr], start: Iterable[sp.Symbol]) -> set[sp.Symbol]:
+    """These coordinates, and all on which their equations depend, directly or not."""
+    found = set(start)
+    while more := set().union(*(field[x].free_symbols for x in found)) - found:
+        found |= more
+    return found
+
+
+def is_stable(rows: Sequence[Sequence[sp.Expr]], discrete: bool = False) -> bool:
+    """Whether ``x' = A x`` (or ``x(t+1) = x + A x``) tends to 0, by Routh's test, exactly.
+
+    >>> is_stable([[-1, 2], [-2, 0]]), is_stable([[0, 2], [-2, 0]]), is_stable([[-2]], True)
+    (True, False, False)
+    """
+    if not rows:
+        return True
+    a = DomainMatrix.from_Matrix(sp.Matrix(rows)).convert_to(sp.QQ).to_dense()
+    if discrete:
+        shifted = a + DomainMatrix.eye(len(rows), sp.QQ).to_dense() * sp.QQ(2)
+        if not shifted.det():
+            return False
+        a *= shifted.inv()  # Cayley's transform takes the unit disc to the left half-plane
+    p = a.charpoly()
+    while len(p) > 1:
+        if p[1] <= 0:
+            return False
+        ratio, padded = p[0] / p[1], [*p, 0]
+        p = [p[i] - ratio * padded[i + 1] if i % 2 == 0 else p[i] for i in range(1, len(p))]
+    return True
