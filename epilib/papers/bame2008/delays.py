@@ -101,9 +101,10 @@ def fit_chains(distribution: Any, chains: int = 3, longest: int = 8) -> Mixture:
     ((4,), 8.0)
     """
     chains, longest = whole(chains, "chains"), whole(longest, "longest")
-    if not isinstance(getattr(distribution, "dist", None), stats.rv_continuous):
+    frozen = isinstance(getattr(distribution, "dist", None), stats.rv_continuous)
+    if not frozen or np.ndim(distribution.mean()):
         raise ModelError(
-            "Give a frozen continuous distribution, such as scipy.stats.lognorm(0.5, scale=10)."
+            "Give one frozen continuous distribution, such as scipy.stats.lognorm(0.5, scale=10)."
         )
     mean = float(distribution.mean())
     times = distribution.ppf(special.ndtr(_SCORES))
