@@ -40,6 +40,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_execution_show_tb: true
     # A built page has no kernel, so what-if cells use their HTML form instead of the widget.
     nb_ipywidgets_js: {}

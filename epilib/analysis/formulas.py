@@ -1,6 +1,7 @@
 """Hold one formula against another: identical, or a point at which they differ."""
 
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import sympy as sp
 
 from epilib.errors import ModelError
 from epilib.expressions import parse
+from epilib.model import Model
 
 TRIALS = 40
 
@@ -74,6 +76,25 @@ def nonnegative(formula: object, strict: bool = False) -> bool:
     if sp.expand(top) == 0:
         return not strict
     return _sign(top, squares=not strict) * _sign(bottom, squares=False) > 0
+
+
+def equilibrium_relations(
+    model: Model, state: Mapping[sp.Symbol, sp.Expr], parameters: str
+) -> dict[sp.Symbol, sp.Expr]:
+    """Some parameters in terms of the rest, such that ``state`` is an equilibrium.
+
+    Substituting them is how an identity that holds "at equilibrium" is checked exactly.
+
+    >>> x, x_star = sp.symbols("x x_star")
+    >>> equilibrium_relations(Model("-> x : a \\n x -> : b*x"), {x: x_star}, "a")
+    {a: b*x_star}
+    """
+    unknowns = sp.symbols(parameters, seq=True)
+    at_rest = [change.xreplace(state) for change in model.rhs.values()]
+    solutions = sp.solve(at_rest, unknowns, dict=True, simplify=False)
+    if len(solutions) != 1 or len(solutions[0]) != len(unknowns):
+        raise ModelError(f"The equilibrium equations do not determine {parameters!r} uniquely.")
+    return dict(solutions[0])
 
 
 def _sign(polynomial: sp.Expr, squares: bool, factored: bool = False) -> int:

@@ -54,7 +54,7 @@ class _Canvas:
 
     def cover(self, centre: Array, half: Array) -> float:
         """How badly a label would cover boxes and arrows."""
-        cost = sum(3.0 * (abs(centre - c) < half + h + 0.03).all() for c, h in self.boxes)
+        cost: float = sum(3.0 * (abs(centre - c) < half + h + 0.03).all() for c, h in self.boxes)
         for margin, weight in ((0.02, 2.0), (0.13, 0.3), (0.24, 0.3)):
             cost += sum(
                 weight * (abs(a - centre) < half + margin).all(axis=1).any() for a in self.arrows

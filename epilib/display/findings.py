@@ -1,5 +1,8 @@
 """Verdicts as a notebook and the book show them."""
 
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from epilib.analysis.formulas import FormulaComparison
@@ -13,9 +16,10 @@ def badge(verdict: Verdict) -> str:
     return f'<span class="verdict verdict-{verdict}">**{verdict}**</span>'
 
 
-def finding_markdown(finding: Finding) -> str:
+def finding_markdown(finding: Finding, statement: str = "") -> str:
     """A finding: its badge, its evidence, and printed beside recomputed numbers."""
     label = f"**{finding.label}.** " if finding.label else ""
+    label += f'<span class="statement">{statement}</span> ' if statement else ""
     text = f"{badge(finding.verdict)} {label}{finding.evidence}"
     return f"{text}\n\n{comparison_table(finding.rows)}" if finding.rows else text
 
@@ -62,3 +66,22 @@ def verdicts(paper: str) -> Markdown:
     """The ledger of one work as a table, every verdict computed."""
     rows = [[link(c), c.statement, badge(c.check().verdict)] for c in claims(paper)]
     return table(rows, ["Claim", "Statement", "Verdict"])
+
+
+def tally(works: Mapping[str, str]) -> Markdown:
+    """How many claims of each work get each verdict. ``works`` maps names to column headings."""
+    counts = [Counter(c.check().verdict for c in claims(paper)) for paper in works]
+    rows: list[list[object]] = [[badge(v), *(count[v] for count in counts)] for v in Verdict]
+    rows.append(["**all claims**", *(count.total() for count in counts)])
+    return table(rows, ["Verdict", *works.values()])
+
+
+def exceptions(paper: str) -> Markdown:
+    """A work's refuted, corrected and open claims, in that order, each with its evidence."""
+    entries = [
+        finding_markdown(replace(c.check(), label=link(c)), c.statement)
+        for verdict in (Verdict.REFUTED, Verdict.CORRECTED, Verdict.OPEN)
+        for c in claims(paper)
+        if c.check().verdict == verdict
+    ]
+    return Markdown("\n\n".join(entries) or "No claim is refuted, corrected or open.")

@@ -95,6 +95,8 @@ class _Printer(LatexPrinter):
                 str(base),
             )
 
+        if not product.is_Mul:  # SymPy sends 1/x here too
+            return str(super()._print_Mul(product))
         factors = sorted(product.args, key=place)
         if _is_decimal(factors[0]) and not factors[1].is_Number:
             rest = sp.Mul._from_args(factors[1:])

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import count, pairwise
 from typing import Any
 
@@ -56,6 +56,19 @@ def simulate(
         run = Run(model, grid, solve(model, p, x, grid, rtol, atol, max_calls), p)
         _warn_if_negative(run, atol)
     return run
+
+
+def settles(
+    model: Model, values: Values, starts: Iterable[Values], state: Values, time: int, within: float
+) -> bool:
+    """Whether the solution from each start is this near the state at that time.
+
+    >>> [settles(Model("I -> R : I"), {}, [{"I": 1}], {"R": 1}, t, 1e-3) for t in (1, 10)]
+    [False, True]
+    """
+    target = [state.get(name, 0) for name in model.compartments]
+    ends = (simulate(model, values, start, [0, time]).states[:, -1] for start in starts)
+    return all(abs(end - target).max() < within for end in ends)
 
 
 def solve(

@@ -21,6 +21,8 @@ def test_greek_names_are_greek_in_every_output(name):
         ("S_star^2", r"\left(S^{*}\right)^{2}"),
         ("E1^2", "E_{1}^{2}"),
         ("0.01*S", "0.01 S"),
+        ("1/u1", r"\frac{1}{u_{1}}"),
+        ("2 - 1/(a + b)^2", r"2 - \frac{1}{\left(a + b\right)^{2}}"),
         ("S/2", r"\frac{S}{2}"),
     ],
 )
