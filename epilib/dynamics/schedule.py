@@ -13,6 +13,7 @@ from epilib.model import Model
 from epilib.numeric import Array, compile_formulas
 
 
+@functools.lru_cache(maxsize=64)
 def arguments(model: Model) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Symbol, ...]]:
     """The symbols of the state and of the parameters."""
     return model.symbols, tuple(map(sp.Symbol, model.parameters))
@@ -38,11 +39,14 @@ def pieces(
 
     The caller advances ``x`` in place between stretches. A stretch may have no length.
     """
+    now, last = np.full((2, x.shape[1]), [[start], [end]])
+    if model.autonomous:
+        yield now, last, x
+        return
     events = on_members(model, [event.time for event in model.events])(start, x, p)
     events = np.ceil(events) if model.discrete else events
-    cuts = np.vstack([events, _switches(model, x, p, start, end), np.full(x.shape[1], end)])
+    cuts = np.vstack([events, _switches(model, x, p, start, end), last])
     cuts = np.sort(np.clip(np.nan_to_num(cuts, nan=end), start, end), axis=0)
-    now = np.full(x.shape[1], start)
     for following in [*cuts, cuts[-1]] if model.events else cuts:
         state = x
         for event, time in zip(model.events, events, strict=True):

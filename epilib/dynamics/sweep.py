@@ -72,7 +72,8 @@ def sweep(
         raise ModelError(f"These shapes do not broadcast: {shapes}. See np.meshgrid.") from None
 
     count, each = math.prod(shape), (len(grid), len(x))
-    size = WIDTH * max(1, min(count // (16 * WIDTH), 128, 2**18 // (WIDTH * math.prod(each))))
+    blocks = min(4 + count // (16 * WIDTH), 128, 1 + 2**18 // (WIDTH * math.prod(each)))
+    size = WIDTH * blocks  # of a job: enough jobs to share out, each with about 2 MB of output
 
     def jobs() -> Iterator[tuple[slice, Any]]:
         for first in range(0, count, size):
@@ -148,7 +149,8 @@ def _on_kernel(
 
     n, rhs = len(model.symbols), tuple(model.rhs.values())
     x, p, (now, goal, status) = table.T[:n], table.T[n:-3], table.T[-3:]
-    longest = (times[-1] - times[0]) / 1000 if any(f.has(TIME) for f in rhs) else np.inf
+    timed = not model.autonomous and any(f.has(TIME) for f in rhs)
+    longest = (times[-1] - times[0]) / 1000 if timed else np.inf
 
     def advance(method: int, members: Any, jacobian: int = 0) -> None:
         work = workspace(ode.work_rows(method, n, len(p)))
@@ -164,9 +166,13 @@ def _on_kernel(
         status[~np.isfinite(x).all(axis=0)] = ode.SINGULAR
         advance(ode.MAP if model.discrete else ode.EXPLICIT, np.flatnonzero(status == ode.FINE))
         if (members := np.flatnonzero(status == ode.STIFF)).size:
-            slopes = (*model.jacobian.flat(), *(differentiate(f, TIME) for f in rhs))
-            advance(ode.IMPLICIT, members, native(slopes, *arguments(model)))
+            advance(ode.IMPLICIT, members, native(_slopes(model), *arguments(model)))
             stiff[members] = True
+
+
+@functools.lru_cache(maxsize=64)
+def _slopes(model: Model) -> tuple[Any, ...]:
+    return *model.jacobian.flat(), *(differentiate(f, TIME) for f in model.rhs.values())
 
 
 def _on_scipy(

@@ -16,13 +16,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from epilib.dynamics.kernels import WIDTH
-from epilib.dynamics.kernels.lanes import FUSED, MODEL, VECTOR, elementwise
+from epilib.dynamics.kernels.lanes import FUSED, elementwise
 from epilib.errors import ModelError
 from epilib.expressions import TIME
 
 INTRINSIC = {sp.Abs: "fabs", sp.floor: "floor", sp.ceiling: "ceil"}
 LIBM = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.tanh, sp.sinh, sp.cosh)
-TRUTH = ir.VectorType(ir.IntType(1), WIDTH)
+PARTS = WIDTH // 8  # lanes are taken eight at a time, so that a model's terms fit in registers
+VECTOR, TRUTH = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
 _SERIAL = itertools.count()
 
 
@@ -33,17 +34,21 @@ def native(expressions: tuple[Any, ...], x: tuple[Any, ...], p: tuple[Any, ...])
         name = f"epilib_model_{next(_SERIAL)}"
         library = cpu_target.target_context.codegen().create_library(name)
         module = library.create_ir_module(name)
-        function = ir.Function(module, MODEL, name)
+        function = ir.Function(
+            module, ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()] * 4), name
+        )
+        function.args[-1].add_attribute("noalias")
         builder = ir.IRBuilder(function.append_basic_block())
-        *inputs, out = function.args
-        known = {
-            symbol: builder.load(cgutils.gep(builder, rows, i))
-            for rows, symbols in zip(inputs, ((TIME,), x, p), strict=True)
-            for i, symbol in enumerate(symbols)
-        }
-        translator = _Translator(builder, known)
-        for i, expression in enumerate(expressions):
-            builder.store(translator.value(expression), cgutils.gep(builder, out, i))
+        with cgutils.for_range(builder, cgutils.intp_t(PARTS)) as loop:
+            *inputs, out = (builder.gep(rows, [loop.index]) for rows in function.args)
+            known = {
+                symbol: builder.load(cgutils.gep(builder, rows, i * PARTS))
+                for rows, symbols in zip(inputs, ((TIME,), x, p), strict=True)
+                for i, symbol in enumerate(symbols)
+            }
+            translator = _Translator(builder, known)
+            for i, expression in enumerate(expressions):
+                builder.store(translator.value(expression), cgutils.gep(builder, out, i * PARTS))
         builder.ret_void()
         library.add_ir_module(module)
         return int(library.get_pointer_to_function(name))
@@ -69,7 +74,7 @@ class _Translator:
         kind = ir.FunctionType(double, [double] * len(nodes))
         function = cgutils.get_or_insert_function(builder.module, kind, name)
         args, result = [self.value(node) for node in nodes], VECTOR(ir.Undefined)
-        for lane in map(ir.IntType(32), range(WIDTH)):
+        for lane in map(ir.IntType(32), range(VECTOR.count)):
             value = builder.call(function, [builder.extract_element(a, lane) for a in args])
             result = builder.insert_element(result, value, lane)
         return result

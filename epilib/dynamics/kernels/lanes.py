@@ -33,7 +33,7 @@ class Vector(types.Type):
 
 
 LANES, MASK, NUMBER = Vector("Lanes"), Vector("Mask"), types.float64
-ROWS = types.CPointer(LANES)
+ROWS = types.misc.CPointer(LANES)
 
 
 @register_model(Vector)
@@ -52,9 +52,9 @@ def broadcast(builder: Any, value: Any) -> Any:
 
 def elementwise(builder: Any, name: str, *args: Any) -> Any:
     """Emit one of LLVM's own functions of vectors, such as ``sqrt``."""
-    kind = ir.FunctionType(VECTOR, [VECTOR] * len(args))
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-    return builder.call(function, args)
+    vector = args[0].type
+    kind, name = ir.FunctionType(vector, [vector] * len(args)), f"llvm.{name}.v{vector.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
 
 def _define(function: Any, result: Any, takes: list[Any], emit: Callable[..., Any]) -> None:
