@@ -14,8 +14,8 @@ from epilib.analysis.equilibrium import equilibria
 from epilib.analysis.faces import Face, Family
 from epilib.errors import ModelError, excerpt
 from epilib.model import Model, Values
-from epilib.names import clean_name
 from epilib.numeric import Array
+from epilib.values import finite_array, renamed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,12 +34,16 @@ class Bifurcation:
     span: tuple[float, float]
     branches: list[Branch]
     points: list[Point]  #: by rising value of the parameter
-    threshold: Point | None  #: the first point at which R0 = 1
     notes: list[str]  #: what could not be followed or decided
 
     @property
+    def threshold(self) -> Point | None:
+        """The first point at which R0 = 1, if the range holds one."""
+        return next((point for point in self.points if point.threshold), None)
+
+    @property
     def direction(self) -> str | None:
-        """``"forward"`` or ``"backward"`` at R0 = 1; if there is none, ``notes`` says why."""
+        """``"forward"`` or ``"backward"`` at the threshold; if None, ``notes`` says why."""
         return self.threshold.direction if self.threshold else None
 
     def plot(self, name: Any = None, ax: "Axes | None" = None, log: str = "") -> "Axes":
@@ -71,9 +75,9 @@ def bifurcation(
 
     Branches start from :func:`~epilib.equilibria` at five values (three for a model of more than
     eight compartments), the ends included, and from each point where an infection invades.
-    They are followed through folds by pseudo-arclength
-    continuation in logarithms, and each point where an eigenvalue changes stability is located to
-    better than 1e-6 relative. In a closed population ``at`` fixes the conserved totals.
+    They are followed through folds by pseudo-arclength continuation, and each point where an
+    eigenvalue changes stability is located to better than 1e-6 relative. In a closed population
+    ``at`` fixes the conserved totals.
 
     This is numerical evidence. It misses a closed loop of equilibria that lies between two of those
     values, and a fold within about 1e-6 of the invasion that it belongs to.
@@ -85,9 +89,7 @@ def bifurcation(
     """
     require_analysable(model)
     parameter, (low, high) = model.parameter(parameter), _ends(span)
-    if not hasattr(values, "items"):
-        model.parameter_vector(values)
-    values = {name: value for name, value in values.items() if clean_name(name) != parameter}
+    values = renamed(values)
     if parameter == "N" and at is None and conservation_laws(model).rows:
         raise ModelError("To vary N in a closed population, fix its size with at={...}.")
 
@@ -98,7 +100,10 @@ def bifurcation(
     shares = SOUNDINGS if len(model.compartments) <= 8 else SOUNDINGS[:3]
     seeds = [seed for share in shares for seed in sound(_within(low, high, share))]
     if not seeds:
-        raise ModelError(f"No equilibrium was found for {parameter} from {low:g} to {high:g}.")
+        raise ModelError(
+            f"No equilibrium was found for {parameter} from {low:g} to {high:g}. If the population "
+            "grows or shrinks for ever, write the model in fractions of it."
+        )
     with np.errstate(all="ignore"):
         family = Family(model, {**values, parameter: low}, parameter, low, high, seeds[0][0])
         explorer = _Explorer(family)
@@ -112,11 +117,13 @@ def bifurcation(
 
 def _ends(span: Any) -> tuple[float, float]:
     try:
-        low, high = map(float, span)
+        low, high = map(float, finite_array("span", span))
     except (TypeError, ValueError):
         low = high = math.nan
-    if not -math.inf < low < high < math.inf:
+    if not low < high:
         raise ModelError(f"The range must be two finite numbers, low to high, not {excerpt(span)}.")
+    if any(end and not 1e-100 <= abs(end) <= 1e100 for end in (low, high)):
+        raise ModelError("Each end of the range must be 0, or between 1e-100 and 1e100 in size.")
     return low, high
 
 
@@ -164,17 +171,20 @@ class _Explorer:
             survey.branch(*map(self._junction, limits))
             for survey, limits in zip(self.surveys, self.limits, strict=True)
         ]
-        thresholds = (point for survey in self.surveys for point in survey.thresholds)
-        threshold = min(thresholds, key=lambda point: point.value, default=None)
-        if threshold is None:
+        if all(branch.endemic for branch in branches):
+            self.notes.append("No disease-free equilibrium was found, and so no threshold.")
+        elif not any(point.threshold for point in points):
             self.notes.append("R0 does not cross 1 in this range.")
-        elif threshold.direction is None:
-            self.notes.append("No endemic branch leaves R0 = 1 to either side.")
+        elif any(point.threshold and not point.direction for point in points):
+            self.notes.append(
+                "No endemic branch leaves R0 = 1 to either side, as happens when some compartment "
+                "only fills or only drains."
+            )
         if any(survey.neutral.any() for survey in self.surveys):
             self.notes.append("Modes that are neutral all along a branch do not count against it.")
         points.sort(key=lambda point: point.value)
         span, notes = (family.low, family.high), list(dict.fromkeys(self.notes))
-        return Bifurcation(family.model, family.parameter, span, branches, points, threshold, notes)
+        return Bifurcation(family.model, family.parameter, span, branches, points, notes)
 
     def _known(self, face: Face, z: Array) -> bool:
         return any(s.face is face and face.curve.passes(np.array(s.nodes), z) for s in self.surveys)

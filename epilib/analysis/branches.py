@@ -1,6 +1,7 @@
 """Branches of equilibria, and the points on them at which something changes."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class Point:
     too), ``"fold"``, ``"hopf"`` (for a map, Neimark-Sacker) or ``"flip"``. The last two have the
     ``period`` of the cycle that is born. Where an infection invades, ``a`` and ``b`` are the
     centre-manifold coefficients, and ``direction`` is ``"forward"`` or ``"backward"``.
+    ``threshold`` says whether R0 = 1 here.
     """
 
     kind: str
@@ -34,6 +36,7 @@ class Point:
     a: float | None = None
     b: float | None = None
     direction: str | None = None
+    threshold: bool = False
 
     def __repr__(self) -> str:
         return f"Point({' '.join(filter(None, [self.direction, self.kind]))} at {self.value:.7g})"
@@ -64,7 +67,6 @@ class Survey:
     def __init__(self, face: Face, nodes: list[Array]) -> None:
         self.face, self.nodes = face, _refine(face, nodes)
         self.points: dict[float, Point] = {}  # by position, counted in nodes
-        self.thresholds: list[Point] = []
         self.starts: list[tuple[Face, Array]] = []
         modes = np.array([face.modes(z) for z in self.nodes])
         growth = face.growth(modes)
@@ -75,10 +77,10 @@ class Survey:
         decided = np.flatnonzero(leading)  # a rate lost in rounding has the sign of its neighbours
         self.stable = np.interp(range(len(leading)), decided, np.sign(leading[decided])) < 0
         for index, samples in enumerate(growth.T):
-            for position in crossings(lambda s, k=index: self._growth(s)[k], samples):
-                if not any(abs(position - other) < 1e-6 for other in self.points) or (
-                    index < len(face.invaders)
-                ):
+            invades = index < len(face.invaders)
+            found = crossings(partial(self._growth, index), samples)
+            for position in found + (self._zeros_at_ends(samples, found) if invades else []):
+                if invades or all(abs(position - other) > 1e-6 for other in self.points):
                     self._classify(position, index)
 
     def at(self, position: float) -> Array:
@@ -105,8 +107,20 @@ class Survey:
             face.model, family.parameter, values, states.T, stable, face.endemic, parameters.T
         )
 
-    def _growth(self, position: float) -> Array:
-        return self.face.growth(self.face.modes(self.at(position)))
+    def _growth(self, index: int, position: float) -> float:
+        return float(self.face.growth(self.face.modes(self.at(position)))[index])
+
+    def _zeros_at_ends(self, samples: Array, found: list[float]) -> list[float]:
+        """A zero exactly on an end of the range shows no change of sign."""
+        family, last = self.face.family, len(samples) - 1
+        bounds = [family.coordinate(end) for end in (family.low, family.high) if end]
+        return [
+            float(end)
+            for end, inner in ((0, 1), (last, last - 1))
+            if abs(samples[end]) < 1e-7 * abs(samples[inner])
+            and any(abs(self.nodes[end][-1] - bound) < 1e-11 for bound in bounds)
+            and all(abs(position - end) > 1 for position in found)
+        ]
 
     def _classify(self, position: float, index: int) -> None:
         face, model, z = self.face, self.face.model, self.at(position)
@@ -125,20 +139,13 @@ class Survey:
         if kind == "transcritical" and invades:
             a, b, direction, start = invasion(face, z, index)
             details = {"a": a, "b": b, "direction": direction}
+            if index in face.infections and not face.endemic:  # is no other strain ahead?
+                growth = face.growth(modes)
+                lead = growth[face.infections].max() - max(growth[index], 0)
+                details["threshold"] = bool(lead <= 1e-9 * abs(modes).max())
             self.starts += [start] if start else []
         state = dict(zip(model.compartments, face.state(z).tolist(), strict=True))
-        point = Point(kind, face.family.value(z), state, face.endemic, **details)
-        self.points[position] = point
-
-        infections = [
-            k
-            for k, group in enumerate(face.invaders)
-            if model.compartments[group[0]] in model.infected
-        ]
-        if kind == "transcritical" and index in infections and not face.endemic:
-            growth = face.growth(modes)
-            if growth[infections].max() <= max(growth[index], 0) + 1e-9 * abs(modes).max():
-                self.thresholds.append(point)
+        self.points[position] = Point(kind, face.family.value(z), state, face.endemic, **details)
 
     def _turns(self, position: float, z: Array) -> bool:
         """Whether the parameter lies on one side of its value here, both before and after."""

@@ -19,7 +19,7 @@ def crossings(function: Callable[[float], float], samples: Array) -> list[float]
     >>> [round(s, 9) for s in crossings(dip, dip(np.arange(4.0)))]
     [1.3, 1.5]
     """
-    signed = np.flatnonzero(samples)
+    signed = np.flatnonzero(samples).tolist()
     brackets: list[tuple[float, float]] = [
         (j, k) for j, k in pairwise(signed) if samples[j] * samples[k] < 0
     ]

@@ -98,7 +98,8 @@ class Face:
     def __init__(self, family: Family, x: Array) -> None:
         self.family, self.model = family, family.model
         self.present, self.absent = np.flatnonzero(x > 0), np.flatnonzero(x <= 0)
-        self.endemic = any(self.model.compartments[i] in self.model.infected for i in self.present)
+        infected = np.isin(self.model.compartments, self.model.infected)
+        self.endemic = bool(infected[self.present].any())
         ends = (family.coordinate(family.low), family.coordinate(family.high))
         self.curve = Curve(self._equations, ends[0] or 1.0, ends[1] or -1.0)  # stop just short of 0
 
@@ -117,6 +118,7 @@ class Face:
         links = np.asarray(links)[np.ix_(self.absent, self.absent)]
         count, labels = connected_components(links != 0, connection="strong")
         self.invaders = [self.absent[labels == label] for label in range(count)]
+        self.infections = [k for k, group in enumerate(self.invaders) if infected[group].any()]
 
     def state(self, z: Array) -> Array:
         """The sizes of all compartments."""
@@ -151,7 +153,7 @@ class Face:
 
     def growth(self, modes: NDArray[np.complex128]) -> Array:
         """How fast each mode grows; negative if it decays."""
-        return abs(1 + modes) - 1 if self.model.discrete else modes.real
+        return np.asarray(abs(1 + modes) - 1 if self.model.discrete else modes.real, float)
 
     def _spectrum(self, matrix: Array) -> NDArray[np.complex128]:
         modes = np.linalg.eigvals(matrix).astype(complex)

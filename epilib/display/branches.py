@@ -25,6 +25,7 @@ def plot_branches(found: Bifurcation, name: Any, ax: Axes | None, log: str) -> A
     if log not in ("", "x", "y", "xy"):
         raise ModelError(f"log must be '', 'x', 'y' or 'xy', not {log!r}.")
     model = found.model
+    many = name is None and len(model.infected) > 3
     name = " + ".join(model.infected) if name is None else name
     heights = [branch[name] for branch in found.branches]
     ax = ax or panels()[1]
@@ -53,7 +54,8 @@ def plot_branches(found: Bifurcation, name: Any, ax: Axes | None, log: str) -> A
             (legend[title],) = ax.plot(
                 [*places], [*places.values()], marker, color="black", mfc="white", ms=6, label=title
             )
-    ax.set(xlabel=f"${model.tex(found.parameter)}$", ylabel=f"${model.tex(name)}$ at equilibrium")
+    quantity = "all infected" if many else f"${model.tex(name)}$"
+    ax.set(xlabel=f"${model.tex(found.parameter)}$", ylabel=f"{quantity} at equilibrium")
     if "x" in log:
         ax.set_xscale("log")
     if "y" in log:
@@ -68,7 +70,7 @@ def point_table(found: Bifurcation) -> str:
     """The points as a Markdown table, followed by the notes."""
     rows = []
     for point in found.points:
-        details = ["$R_0 = 1$"] if point is found.threshold else []
+        details = ["$R_0 = 1$"] if point.threshold else []
         details += [point.direction] if point.direction else []
         details += [f"period {number(point.period)}"] if point.period else []
         branch = "endemic" if point.endemic else "disease-free"

@@ -47,7 +47,7 @@ def load(path: str | PathLike[str]) -> Any:
     if document.getLevel() == 1:
         raise ModelError("SBML Level 1 is not supported; convert it to Level 2 or 3")
     # A required package may change the meaning of anything. libSBML attaches layout to Level 2.
-    namespaces = document.getNamespaces()
+    namespaces = document.getNamespaces() or libsbml.XMLNamespaces()
     for uri in map(namespaces.getURI, range(namespaces.getLength())):
         package = re.fullmatch(r"http://www.sbml.org/sbml/level3/version\d/(\w+)/version\d+", uri)
         name = package[1] if package else namespaces.getPrefix(uri)
