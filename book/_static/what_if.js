@@ -53,9 +53,10 @@
       root.classList.add("what-if-mounted");
       this.changes = new Map();
       this.line = element(root, "div", "what-if-line", { role: "status" });
-      if (spec.ylabel) element(root, "div", "what-if-meaning", { textContent: spec.ylabel });
+      if (spec.ylabel) element(root, "div", "what-if-meaning", { innerHTML: spec.ylabel });
       const figure = element(root, "div", "what-if-plot", { tabIndex: 0, role: "img" });
       figure.setAttribute("aria-label", `At the starting settings: ${alt} Arrow keys read off values.`);
+      element(root, "div", "what-if-meaning what-if-xlabel", { innerHTML: spec.xlabel });
       this.legend = element(root, "div", "what-if-legend");
       this.plot = new WhatIf.Plot(figure, (index) => this.readOff(index));
       const sliders = element(root, "div", "what-if-sliders");
@@ -67,14 +68,15 @@
       );
       const bar = element(root, "div", "what-if-bar");
       this.presets = spec.presets.map(([label, changes]) => {
-        const button = element(bar, "button", "what-if-preset", { type: "button", textContent: label });
+        const button = element(bar, "button", "what-if-preset", { type: "button", innerHTML: label });
         button.addEventListener("click", () => this.load(changes, button));
         return button;
       });
-      const reset = element(bar, "button", "what-if-reset", { type: "button", textContent: "Reset" });
-      const toggle = element(bar, "label");
+      const tools = element(bar, "span", "what-if-tools");
+      const toggle = element(tools, "label");
+      const reset = element(tools, "button", "what-if-reset", { type: "button", textContent: "Reset" });
       this.log = element(toggle, "input", "", { type: "checkbox" });
-      toggle.append(" log axis");
+      toggle.append("log axis");
       this.log.addEventListener("change", () => this.draw());
       reset.addEventListener("click", () => {
         this.log.checked = spec.log;
@@ -92,6 +94,9 @@
 
     update(preset) {
       for (const button of this.presets) button.setAttribute("aria-pressed", button === preset);
+      // These only grow, so that the sliders do not bob up and down under the reader's finger.
+      const parts = [this.line, this.legend];
+      parts.map((part) => part.offsetHeight).forEach((height, i) => (parts[i].style.minHeight = `${height}px`));
       this.outcome = null;
       try {
         for (const value of this.changes.values()) if (value instanceof RangeError) throw value;
@@ -118,7 +123,7 @@
         element(key, "span", "", { innerHTML: `${label} =` });
         return element(key, "span", "what-if-value");
       });
-      this.plot.draw({ times, curves, styles: plan.styles, log: this.log.checked, xlabel: this.spec.xlabel });
+      this.plot.draw({ times, curves, styles: plan.styles, log: this.log.checked });
     }
 
     readOff(index) {

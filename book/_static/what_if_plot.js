@@ -3,7 +3,7 @@
   "use strict";
 
   const DECADES = 12; // the log axis reaches this far below the starting values
-  const MARGIN = { left: 52, right: 14, top: 10, bottom: 38 };
+  const MARGIN = { right: 14, top: 10, bottom: 22 };
   const SUPERSCRIPT = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
   /** A number to a few significant digits, as 0.25, 1234 or 2.5×10⁻⁷; a dash if it is undefined. */
@@ -69,7 +69,7 @@
       this.svg = node(container, "svg", { "aria-hidden": "true" });
       this.shown = null;
       this.width = container.clientWidth;
-      const follow = (event) => this.point((event.clientX - container.getBoundingClientRect().left - MARGIN.left) / this.inner);
+      const follow = (event) => this.point((event.clientX - container.getBoundingClientRect().left - this.left) / this.inner);
       container.addEventListener("pointermove", follow);
       container.addEventListener("pointerdown", follow);
       container.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.point(null));
@@ -93,34 +93,35 @@
       this.svg.replaceChildren();
     }
 
-    /** Draw {times, curves, styles, log, xlabel}; a style is [colour, dashes]. */
+    /** Draw {times, curves, styles, log}; a style is [colour, dashes]. */
     draw(shown) {
-      const { times, curves, styles, log, xlabel } = shown;
+      const { times, curves, styles, log } = shown;
       const { svg } = this;
       const width = Math.max(this.width, 200);
-      const height = Math.round(Math.min(320, Math.max(220, width * 0.45)));
+      const height = Math.round(Math.min(300, Math.max(210, width * 0.43)));
       const bottom = height - MARGIN.bottom;
       const [start, end] = [times[0], times.at(-1)];
       const { low, high, marks } = axis(curves, log);
       this.clear();
       this.shown = shown;
-      this.inner = width - MARGIN.left - MARGIN.right;
-      this.x = (t) => MARGIN.left + ((t - start) / (end - start)) * this.inner;
+      const labels = marks.map((mark) => format(log ? Number(`1e${mark}`) : mark));
+      const left = (this.left = 8 + 7 * Math.max(5, ...labels.map((label) => label.length)));
+      this.inner = width - left - MARGIN.right;
+      this.x = (t) => left + ((t - start) / (end - start)) * this.inner;
       const level = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
       this.y = (value) => level(log ? Math.max(Math.log10(Math.max(value, 0)), low - (high - low)) : value);
       svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-      for (const mark of marks) {
+      for (const [i, mark] of marks.entries()) {
         const y = level(mark);
-        node(svg, "line", { class: "what-if-grid", x1: MARGIN.left, x2: width - MARGIN.right, y1: y, y2: y });
-        node(svg, "text", { x: MARGIN.left - 6, y: y + 4, "text-anchor": "end" }, format(log ? Number(`1e${mark}`) : mark));
+        node(svg, "line", { class: "what-if-grid", x1: left, x2: width - MARGIN.right, y1: y, y2: y });
+        node(svg, "text", { x: left - 6, y: y + 4, "text-anchor": "end" }, labels[i]);
       }
       for (const mark of ticks(start, end, this.inner / 60)) {
         const x = this.x(mark);
         node(svg, "line", { class: "what-if-axis", x1: x, x2: x, y1: bottom, y2: bottom + 4 });
         node(svg, "text", { x, y: bottom + 17, "text-anchor": "middle" }, format(mark, 6));
       }
-      node(svg, "path", { class: "what-if-axis", d: `M${MARGIN.left} ${MARGIN.top}V${bottom}H${width - MARGIN.right}` });
-      node(svg, "text", { x: MARGIN.left + this.inner / 2, y: height - 4, "text-anchor": "middle" }, xlabel);
+      node(svg, "path", { class: "what-if-axis", d: `M${left} ${MARGIN.top}V${bottom}H${width - MARGIN.right}` });
       // An inner <svg> clips whatever falls below the log axis.
       const frame = node(svg, "svg", { width, height: bottom + 2 });
       curves.forEach((curve, i) => stroke(frame, this.path(times, curve), styles[i]));

@@ -4,8 +4,7 @@
 (function (WhatIf) {
   "use strict";
 
-  const MAX_WORK = 6e6; // steps times compartments: a fraction of a second, so the page never freezes
-  const STIFF_COST = 6; // a Rodas4 step costs about this many explicit ones
+  const MAX_WORK = 6e6; // explicit steps times compartments: a fraction of a second, so the page never freezes
 
   const DP_NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
   const ROS_NODES = [0, 0.386, 0.21, 0.63, 1, 1];
@@ -102,7 +101,8 @@
         if (!(error <= 1) && this.h <= Math.max(done * 1e-15, 1e-100)) {
           throw new RangeError(`The solution blows up or is undefined near t = ${WhatIf.format(t)}.`);
         }
-        if ((this.work += (this.n + 4) * (this.stiff ? STIFF_COST : 1)) > MAX_WORK) {
+        // A Rodas4 step costs several explicit ones, and more as its matrix grows.
+        if ((this.work += (this.n + 4) * (this.stiff ? 6 + this.n / 2 : 1)) > MAX_WORK) {
           throw new RangeError(`These settings are too stiff or too fast to follow beyond t = ${WhatIf.format(t)}.`);
         }
       }

@@ -43,18 +43,23 @@ def visit(browser):
         if not request.url.startswith(("file:", "data:", "blob:")):
             faults.append(f"outside request: {request.url}")
 
+    def note_failure(request):
+        if "FILE_NOT_FOUND" in request.failure:
+            faults.append(f"missing file: {request.url}")
+
     def note_error(error):
         if THEME_ERROR not in error.message:
             faults.append(f"script error: {error.stack}")
 
-    def open_page(path, width=1280, query="", **options):
+    def open_page(path, width=1280, **options):
         size = {"width": width, "height": 900}
         contexts.append(browser.new_context(viewport=size, offline=True, **options))
         page = contexts[-1].new_page()
         page.set_default_timeout(30_000)
         page.on("request", note_request)
+        page.on("requestfailed", note_failure)
         page.on("pageerror", note_error)
-        page.goto(path.as_uri() + query)
+        page.goto(path.as_uri())
         return page
 
     yield open_page

@@ -7,6 +7,7 @@ writes what they showed as JSON.
 import contextlib
 import json
 import os
+import random
 import secrets
 import shutil
 import socket
@@ -68,15 +69,17 @@ def what_if_cells(notebook):
         for cell in nbformat.read(notebook, 4).cells:
             if cell.cell_type == "code":
                 shell.run_cell(cell.source, silent=True).raise_error()
+    ipywidgets.Widget.on_widget_constructed(None)
     return [widget for widget in made if isinstance(widget, WhatIf)]
 
 
 def drive(widget):
-    """What the widget shows at the start, at each preset, and at both ends of each slider."""
+    """What the widget shows at each preset, at both ends of each slider, and in between."""
 
     def shown(label, slider=None):
         record = {"label": label, "slider": slider, "changes": list(widget.settings.items())}
-        record |= {"message": widget.message, "view": hash(widget.view.value)}
+        plot = widget.view.value.partition("<svg")[2]
+        record |= {"message": widget.message, "plot": hash(plot)}
         if outcome := widget.outcome:
             record["curves"] = [y.tolist() for y in outcome.curves.values()]
             record |= {"thresholds": list(outcome.thresholds.values()), "regime": outcome.regime}
@@ -92,7 +95,18 @@ def drive(widget):
             widget.sliders[name].value = end
             records.append(shown(f"{name} = {end:g}", name))
         widget.buttons["Reset"].click()
+    choose = random.Random(0)
+    for _ in range(3):
+        widget.load({name: _anywhere(each, choose) for name, each in widget.cell.sliders.items()})
+        records.append(shown(f"all moved, to {widget.settings}"))
     return records
+
+
+def _anywhere(slider, choose):
+    low, high, scale, step = slider
+    if scale == "whole":
+        return choose.randrange(low, high + 1, step)
+    return low * (high / low) ** choose.random() if scale == "log" else choose.uniform(low, high)
 
 
 @contextlib.contextmanager
@@ -135,14 +149,15 @@ def jupyter_lab(folder, source):
         server.wait(60)
 
 
-def run_in_lab(page, address):
-    """Open the notebook, run its cell, and return the live what-if cell."""
-    page.set_default_timeout(120_000)
+def run_in_lab(page, address, count=1):
+    """Open the notebook, run its cell, and return the ``count`` live what-if cells."""
+    page.set_default_timeout(300_000)
     page.goto(address)
     page.get_by_text("| Idle").wait_for()
     page.locator(".jp-Notebook .cm-content").first.click()
     page.keyboard.press("Control+Enter")
-    page.locator(".what-if-live .what-if-line").wait_for()
+    page.locator(".what-if-live .what-if-line").nth(count - 1).wait_for()
+    page.set_default_timeout(60_000)
     return page.locator(".what-if-live")
 
 

@@ -89,6 +89,12 @@ def three_groups():
     return ep.what_if(model, {"a": 0.5}, initial, [0, 30], {"a": (0, 2)})
 
 
+def bistable():
+    model = ep.Model("S -> I : (b + 8*I)*S*I\nI -> S : I", ["I"])
+    initial = {"S": "1 - I", "I": 0.3}
+    return ep.what_if(model, {"b": 0.5}, initial, [0, 30], {"I": (0, 1), "b": (0, 2)})
+
+
 def oscillator():
     model = ep.Model("-> X : 1\nX -> Y : b*X\nY -> X : X^2*Y\nX -> : X")
     return ep.what_if(model, {"b": 3}, {"X": 1, "Y": 1}, np.linspace(0, 100, 2001), {"b": (1, 5)})
@@ -126,7 +132,7 @@ def enter(page, index, text):
 CELLS = [sir, stages, robertson, stiff_and_forced, pulses, seasonal_map, growth]
 
 
-@pytest.mark.parametrize("make", [*CELLS, three_groups, oscillator])
+@pytest.mark.parametrize("make", [*CELLS, three_groups, bistable, oscillator])
 def test_javascript_agrees_with_python(make, show, assert_agreement):
     cell = make()
     assert_agreement(show(cell), 0, harness.drive(cell))
@@ -216,8 +222,19 @@ def test_bad_settings_give_a_message_and_no_stale_curve(show, flows, value, mess
     assert (curves(page), line(page)) == (start, "")
 
 
+def test_the_sliders_stay_put_when_a_message_replaces_the_plot(show):
+    cell = ep.what_if(ep.Model("X -> : k"), {"k": 0.5}, {"X": 1}, [0, 1], {"k": (0, 9)},
+                      regimes={"a long regime " * 12: True})  # fmt: skip
+    page = show(cell, width=390)
+    slider = page.locator("[name=k]")
+    before = slider.bounding_box()["y"]
+    slider.press("End")
+    assert "negative" in line(page)
+    assert slider.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+
 def test_an_authors_text_stays_text(show):
-    text = "'\"></div><img src=x onerror=alert(1)>"
+    text = "'\"></div><img src=x>"
     words = {"xlabel": text, "ylabel": text, "alt": text, "meanings": {"beta": text}}
     page = show(sir(presets={text: {}}, regimes={text: True}, latex={"S": text}, **words))
     assert page.locator("img").count() == 0

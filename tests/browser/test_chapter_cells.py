@@ -35,10 +35,10 @@ def test_each_paper_has_two_cells():
 def test_sliders_work_with_a_kernel(records):
     assert records
     for cell in records:
-        assert [(r["label"], r["message"]) for r in cell if r["message"] and not r["slider"]] == []
+        assert [(r["label"], r["message"]) for r in cell if r["message"]] == []
         ends = [record for record in cell if record["slider"]]
         for low, high in zip(ends[::2], ends[1::2], strict=True):
-            assert low["view"] != high["view"], low["slider"]
+            assert low["plot"] != high["plot"], low["slider"]
 
 
 @pytest.mark.browser
@@ -53,7 +53,9 @@ def test_sliders_work_in_the_page(book, visit, chapter):
             slider.press("Home")
             low = cell.evaluate(SHOWN)
             slider.press("End")
-            assert "" != low != cell.evaluate(SHOWN) != "", slider.get_attribute("name")
+            high = cell.evaluate(SHOWN)
+            assert low != high, slider.get_attribute("name")
+            assert "what-if-curve" in low and "what-if-curve" in high, (low[:200], high[:200])
             cell.locator(".what-if-reset").press("Enter")
             assert cell.evaluate(SHOWN) == start
         for preset in cell.locator(".what-if-preset").all():

@@ -50,7 +50,8 @@ def test_the_checks_notice_faults(book, visit):
     page.evaluate(
         r"""async () => {
             await MathJax.startup.promise;
-            const add = (html) => document.querySelector("article").insertAdjacentHTML("beforeend", html);
+            const article = document.querySelector("article");
+            const add = (html) => article.insertAdjacentHTML("beforeend", html);
             add('<p class="math">\\(\\nosuchcommand\\)</p><img src="data:," alt="plot.png">');
             await MathJax.typesetPromise();
             add('<p class="math">\\(x\\)</p><p>$R_0$</p>');

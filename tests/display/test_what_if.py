@@ -40,7 +40,17 @@ def test_sliders_move_the_curve_and_r0():
     times, curves, thresholds, regime = cell.outcome
     assert (times[-1], thresholds, regime) == (5, {"R0": 0.8}, "dies out")
     assert curves["I"] == pytest.approx(logistic(times, 0.004, 200), rel=1e-6)
-    assert "= 0.8: <b>dies out</b>" in cell.view.value != before
+    assert "= 0.8</span>: <b>dies out</b>" in cell.view.value != before
+
+
+def test_an_infection_that_persists_below_the_threshold_is_not_said_to_die_out():
+    # The endemic states are the roots of (0.5 + 8 I)(1 - I) = 1: I = 0.073 and 0.865.
+    model = ep.Model("S -> I : (0.5 + 8*I)*S*I\nI -> S : I", ["I"])
+    cell = ep.what_if(model, {}, {"S": "1 - I", "I": 0.07}, [0, 60], {"I": (0, 1)})
+    assert (cell.outcome.thresholds, cell.outcome.regime) == ({"R0": 0.5}, "dies out")
+    for start in (0.08, 1):
+        cell.sliders["I"].value = start
+        assert cell.outcome.regime == "small outbreaks die out, but this one is not falling"
 
 
 def test_the_scale_is_logarithmic_from_two_decades_unless_chosen():

@@ -1,15 +1,17 @@
 """What a what-if cell stores in a notebook, for the built book, repository viewers and nbval."""
 
 import base64
+import math
 import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import epilib as ep
-from epilib.display.what_if.markup import maths
+from epilib.display.what_if.markup import bare, maths, rich
 
 SOURCE = """
 import epilib as ep
@@ -36,6 +38,15 @@ def test_the_bundle_serves_every_viewer():
     assert "R0 = 2\nthe infection invades\nS: 45 half-way, 45 at the end" in bundle["text/plain"]
 
 
+def test_the_example_in_the_manual_finds_the_peak_of_an_epidemic():
+    manual = (Path(__file__).parents[2] / "docs" / "what-if.md").read_text("utf-8")
+    source = re.search("```python(.*?)```", manual, re.DOTALL)[1]
+    outcome = make(source.replace("ep.what_if", "cell = ep.what_if")).outcome
+    peak = 1000 - 500 * (1 + math.log(999 / 500))  # S + I - 500 ln S is conserved
+    assert outcome.thresholds == pytest.approx({"R0": 2, "peak": peak}, rel=1e-3)
+    assert outcome.regime == "over capacity"
+
+
 def test_the_text_changes_with_the_model():
     assert repr(make()) != repr(make(SOURCE.replace("k*E", "1.1*k*E")))
 
@@ -60,6 +71,10 @@ def test_an_authors_text_stays_text():
     label = cell.children[1].children[0]
     for shown in (cell._repr_mimebundle_()["text/html"], cell.view.value, label.value):
         assert "<script" not in shown
+
+
+def test_prices_are_not_taken_for_maths():
+    assert bare(rich(r"$5 or $6, at $\beta < 1$")) == "$5 or $6, at β < 1"
 
 
 @pytest.mark.parametrize(

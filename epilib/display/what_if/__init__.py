@@ -37,7 +37,8 @@ def what_if(
     """A plot of the solution under sliders, with a live line of thresholds and the regime.
 
     Sliders and presets name a parameter, a compartment (its initial value) or ``t`` (the end of
-    the run). Make the call the last expression of a notebook cell.
+    the run). Make the call the last expression of a notebook cell. In labels, regimes and
+    meanings, ``$...$`` is maths.
 
     :param model: a model, or a function that makes one from the value of a ``range`` slider.
     :param values: the starting values. An entry may be a formula in the others, as in

@@ -12,9 +12,14 @@ from epilib.names import GREEK
 _LETTERS = {name: letter for letter, name in GREEK.items()} | {"varepsilon": "ε", "varphi": "φ"}
 _SIGNS = {"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "ne": "≠", "approx": "≈", "to": "→"}
 _SIGNS |= {"infty": "∞", "cdot": "·", "times": "×", "ast": "*", "star": "*", "ell": "ℓ", ",": " "}
+_SIGNS |= {"sum": "Σ", "sqrt": "√", "pm": "±", "dagger": "†", "prime": "′", ";": " ", "quad": " "}
 _SIGNS |= dict.fromkeys(["left", "right", "!"], "")
+_FONTS = {"mathit": "<em>{}</em>", "mathcal": '<span class="what-if-script">{}</span>'}
+_FONTS |= dict.fromkeys(["mathrm", "text", "operatorname"], "{}")
 _ACCENTS = {"bar": "\u0304", "overline": "\u0304", "hat": "\u0302", "tilde": "\u0303"}
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+#: Maths in a text. As in Markdown, the dollar signs of "$5 or $6" are not its ends.
+MATHS = re.compile(r"\$(?!\s)([^$]+)(?<!\s)\$(?!\d)")
 
 
 def rich(text: str) -> str:
@@ -23,8 +28,13 @@ def rich(text: str) -> str:
     >>> rich(r"if $R_0 < 1$ & <b>")
     'if <span class="what-if-maths"><i>R</i><sub>0</sub> &lt; 1</span> &amp; &lt;b&gt;'
     """
-    parts = re.split(r"\$([^$]+)\$", text)
+    parts = MATHS.split(text)
     return "".join(maths(part) if i % 2 else html.escape(part) for i, part in enumerate(parts))
+
+
+def bare(markup: str) -> str:
+    """The text of our own HTML, for places that take no markup."""
+    return html.unescape(re.sub("<[^>]*>", "", markup))
 
 
 def maths(latex: str) -> str:
@@ -50,8 +60,8 @@ def _atom(token: str, tokens: Iterator[str]) -> str:
         return f"<i>{token}</i>" if token.isalpha() else html.escape(token.replace("-", "−"))
     if command in _ACCENTS:
         return argument().replace("</i>", f"{_ACCENTS[command]}</i>", 1)
-    if command in ("mathrm", "text", "operatorname"):
-        return re.sub("</?i>", "", argument())
+    if command in _FONTS:
+        return _FONTS[command].format(re.sub("</?i>", "", argument()))
     if command.startswith("math"):
         return argument()
     if command == "frac":
@@ -76,16 +86,23 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{'' if factor == '1×' else factor}10{str(int(exponent)).translate(_SUPERSCRIPT)}"
 
 
-def slider_label(cell: Cell, name: str) -> str:
-    """A slider's symbol and meaning."""
+def slider_words(cell: Cell, name: str) -> tuple[str, str]:
+    """A slider's symbol, as LaTeX, and its meaning."""
     plans = list(cell.plans.values())
     plan = next((plan for plan in plans if name in plan.model.compartments), plans[-1])
     symbol, meaning = plan.tex(name), plan.meanings.get(name, "")
     if name in plan.model.compartments:
         symbol, meaning = f"{symbol}({cell.start:g})", f"{meaning}, at the start".lstrip(", ")
     elif name == END:
-        symbol, meaning = r"t_\text{end}", meaning or "end of the run"
-    return f'{maths(symbol)} <span class="what-if-meaning">{rich(meaning)}</span>'
+        symbol, meaning = r"t_\mathrm{end}", meaning or "end of the run"
+    return symbol, meaning
+
+
+def slider_label(cell: Cell, name: str) -> str:
+    """A slider's symbol, meaning and scale, as HTML."""
+    symbol, meaning = slider_words(cell, name)
+    scale = " <small>(log)</small>" if cell.sliders[name].scale == "log" else ""
+    return f'{maths(symbol)} <span class="what-if-meaning">{rich(meaning)}{scale}</span>'
 
 
 def labels(plan: Plan) -> dict[str, list[str]]:

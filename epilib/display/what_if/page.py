@@ -2,6 +2,8 @@
 
 import html
 import json
+import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -11,9 +13,19 @@ from epilib.display.figures import panels, png
 from epilib.display.text import number
 from epilib.display.what_if.cell import Cell
 from epilib.display.what_if.javascript import program
-from epilib.display.what_if.markup import labels, slider_label
-from epilib.display.what_if.plan import Outcome, Plan
+from epilib.display.what_if.markup import (
+    MATHS,
+    bare,
+    figure,
+    labels,
+    rich,
+    slider_label,
+    slider_words,
+)
+from epilib.display.what_if.plan import Outcome
 from epilib.display.what_if.svg import vertical_axis
+
+LINE = 66  #: characters across the picture
 
 
 class Look(NamedTuple):
@@ -29,10 +41,12 @@ class Look(NamedTuple):
 def specification(cell: Cell, look: Look) -> dict[str, Any]:
     """All that ``what_if.js`` needs. It holds no computed number, so it is the same everywhere."""
     return {
-        **{key: getattr(look, key) for key in ("log", "xlabel", "ylabel")},
+        "log": look.log,
+        "xlabel": rich(look.xlabel),
+        "ylabel": rich(look.ylabel),
         **{key: getattr(cell, key) for key in ("start", "points", "selector")},
         "settings": list(cell.settings.items()),
-        "presets": [[label, list(changes.items())] for label, changes in cell.presets.items()],
+        "presets": [[rich(label), list(each.items())] for label, each in cell.presets.items()],
         "sliders": [
             {"name": name, "label": slider_label(cell, name), **slider._asdict()}
             for name, slider in cell.sliders.items()
@@ -54,9 +68,10 @@ def as_html(cell: Cell, look: Look, picture: str) -> str:
     )
 
 
-def as_png(plan: Plan, outcome: Outcome, look: Look) -> bytes:
-    """The curves, under the thresholds and the regime."""
-    figure, ax = panels()
+def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
+    """The curves at the starting settings, between the live line and the sliders' values."""
+    plan = cell.plan(cell.settings)
+    picture, ax = panels(figsize=(6.2, 3.9))
     for (name, y), (shade, dashes) in zip(outcome.curves.items(), plan.styles, strict=True):
         style = (0, [length / 2 for length in dashes]) if dashes else "-"
         ax.plot(outcome.times, y, color=shade, linestyle=style, label=f"${plan.tex(name)}$")
@@ -65,19 +80,41 @@ def as_png(plan: Plan, outcome: Outcome, look: Look) -> bytes:
         ax.set_yscale("log")
     ax.set_ylim(*(10.0 ** np.array([low, min(high, 308)]) if look.log else (low, high)))
     ax.margins(x=0)
-    ax.set_xlabel(look.xlabel, parse_math=False)
-    ax.set_ylabel(look.ylabel, parse_math=False)
-    figure.legend(loc="outside right center", frameon=False, ncols=1 + len(outcome.curves) // 12)
-    shown = [f"${plan.tex(name)}$ = {_rounded(x)}" for name, x in outcome.thresholds.items()]
-    ax.set_title("\n".join(filter(None, [",  ".join(shown), outcome.regime])), loc="left")
+    ax.set(xlabel=_wrapped(_words(look.xlabel)), ylabel=_wrapped(_words(look.ylabel)))
+    ax.legend(
+        loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, ncols=1 + len(ax.lines) // 11
+    )
+    line = [f"${plan.tex(name)}$ = {figure(x)}," for name, x in outcome.thresholds.items()]
+    line[-1:] = [last[:-1] + ":" * bool(outcome.regime) for last in line[-1:]]
+    picture.suptitle(_wrapped(line + _words(outcome.regime)), x=0.01, ha="left", size=10.5)
+    values = [f"${slider_words(cell, n)[0]}$ = {figure(cell.settings[n])}," for n in cell.sliders]
+    if values:
+        text = _wrapped(["Sliders at", *values])[:-1]
+        picture.supxlabel(text, x=0.01, ha="left", size=9.5, color="#555555")
     try:
-        return png(figure)
+        return png(picture)
     except ValueError:  # a label uses LaTeX that Matplotlib lacks
-        for text in figure.findobj(plt.Text):
-            text.set_parse_math(False)
-        return png(figure)
+        for label in picture.findobj(plt.Text):
+            label.set(text=bare(rich(label.get_text().replace(r"\$", "$"))), parse_math=False)
+        return png(picture)
     finally:
-        plt.close(figure)
+        plt.close(picture)
+
+
+def _words(text: str) -> list[str]:
+    """The words of a text for Matplotlib, with maths kept whole and other dollar signs literal."""
+    parts = enumerate(MATHS.split(text))
+    text = "".join(f"${part}$" if i % 2 else part.replace("$", r"\$") for i, part in parts)
+    return re.findall(r"(?:\\\$|\$[^$]*\$|\S)+", text)
+
+
+def _wrapped(words: Iterable[str]) -> str:
+    lines = [""]
+    for word in words:
+        if lines[-1] and len(bare(rich(lines[-1] + word))) >= LINE:
+            lines.append("")
+        lines[-1] += word + " "
+    return "\n".join(map(str.rstrip, lines))
 
 
 def as_text(cell: Cell, outcome: Outcome) -> str:

@@ -78,10 +78,9 @@ class Plan:
             self.thresholds[name] = self._threshold(name, given)
             self.names.append(name)
 
-        default = {"the infection invades": "R0 > 1", "dies out": "R0 <= 1"}
         regimes = questions.regimes
         if regimes is None:
-            regimes = default if "R0" in self.thresholds else {}
+            regimes = _regimes(model) if "R0" in self.thresholds else {}
         self.regime_texts = [str(text) for text in regimes]
         self.regimes = Formulas("A regime", [self._read(f) for f in regimes.values()], self.names)
         formulas = [self.curves, self.regimes, *(t.formulas for t in self.thresholds.values())]
@@ -168,6 +167,19 @@ def _thresholds(model: Model, questions: Questions) -> dict[str, Any]:
         if questions.at is not None:
             raise
         return {}  # the model has no R0: its rates vary in time, say, or no one is infected
+
+
+def _regimes(model: Model) -> dict[str, Any]:
+    """What R0 says. Below 1 it speaks of small outbreaks only, so the run has a say too."""
+    r0, size = sp.Symbol("R0"), sum(map(sp.Symbol, model.infected), sp.S.Zero)
+    start = sum(sp.Symbol(f"{name}_start") for name in model.infected)
+    change = sum(model.rhs[name] for name in model.infected) * abs(TIME)
+    holds_on = sp.And(r0 < 1, size > start / 10**6, change > -size / 100)
+    return {
+        "the infection invades": r0 > 1,
+        "small outbreaks die out, but this one is not falling": holds_on,
+        "dies out": r0 <= 1,
+    }
 
 
 def _reproduction(model: Model, at: Values | None) -> sp.Matrix:

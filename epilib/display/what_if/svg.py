@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from epilib.display.what_if.markup import figure
+from epilib.display.what_if.markup import bare, figure, maths
 from epilib.display.what_if.plan import Outcome, Plan
 from epilib.numeric import Array
 
-WIDTH, HEIGHT = 680, 300
-LEFT, RIGHT, TOP, BOTTOM = 60, WIDTH - 16, 10, HEIGHT - 40
+WIDTH, HEIGHT = 680, 284
+LEFT, RIGHT, TOP, BOTTOM = 72, WIDTH - 20, 10, HEIGHT - 22
 DECADES = 12  #: the log axis reaches this far below the starting values
 STRIPS = 50  #: times at which hovering shows the values
 
@@ -44,7 +44,7 @@ def vertical_axis(curves: Sequence[Array], log: bool) -> tuple[float, float, lis
     return low, high, ticks(low, high, 6, least=1)
 
 
-def draw(plan: Plan, outcome: Outcome, log: bool, xlabel: str) -> str:
+def draw(plan: Plan, outcome: Outcome, log: bool) -> str:
     """The plot, in the colour of the surrounding text, with values that CSS shows on hover."""
     times, curves = outcome.times, list(outcome.curves.values())
     low, high, marks = vertical_axis(curves, log)
@@ -63,15 +63,16 @@ def draw(plan: Plan, outcome: Outcome, log: bool, xlabel: str) -> str:
     for mark in ticks(times[0], times[-1], 9):
         parts.append(f'<path d="M{across(mark):.1f} {BOTTOM}v4" class="what-if-axis"/>')
         parts.append(_text(across(mark), BOTTOM + 17, figure(mark, 6), "middle"))
-    parts.append(_text((LEFT + RIGHT) / 2, HEIGHT - 4, xlabel, "middle"))
     parts.append(f'<svg width="{WIDTH}" height="{BOTTOM + 2}">')  # clips below the log axis
     for y, (shade, dashes) in zip(curves, plan.styles, strict=True):
         with np.errstate(all="ignore"):
             levels = np.maximum(np.log10(np.maximum(y, 0)), 2 * low - high) if log else y
         parts.append(curve(_path(across(times), up(levels)), shade, dashes))
     parts.append("</svg>")
+    names = ["t", *(bare(maths(plan.tex(name))) for name in outcome.curves)]
+    table = np.array([times, *curves])
     for i in np.unique(np.linspace(0, len(times) - 1, STRIPS + 1).round().astype(int)):
-        rows = [("t", times[i]), *((name, y[i]) for name, y in outcome.curves.items())]
+        rows = [f"{name} = {figure(x)}" for name, x in zip(names, table[:, i], strict=True)]
         reach = (RIGHT - LEFT) / min(STRIPS, len(times) - 1) / 2
         parts.append(_strip(float(across(times[i])), reach, rows))
     return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" aria-hidden="true">{"".join(parts)}</svg>'
@@ -93,16 +94,14 @@ def _path(x: Array, y: Array) -> str:
     return "".join(f"{pen}{a:.1f} {b:.2f}" for pen, a, b in points)
 
 
-def _strip(x: float, reach: float, rows: list[tuple[str, float]]) -> str:
-    left = x + 8 if x < WIDTH / 2 else x - 148
-    lines = [
-        _text(left + 6, TOP + 16 * row, f"{name} = {figure(value)}", "start")
-        for row, (name, value) in enumerate(rows, start=1)
-    ]
+def _strip(x: float, reach: float, rows: list[str]) -> str:
+    width = 7 * max(map(len, rows)) + 14
+    left = x + 8 if x < WIDTH / 2 else x - 8 - width
+    lines = [_text(left + 6, TOP + 16 * i, row, "start") for i, row in enumerate(rows, start=1)]
     return (
         f'<g class="what-if-strip"><rect x="{x - reach:.1f}" width="{2 * reach:.1f}" '
         f'height="{BOTTOM}"/><g><path d="M{x:.1f} {TOP}V{BOTTOM}" class="what-if-axis"/>'
-        f'<rect x="{left:.1f}" y="{TOP}" width="140" height="{16 * len(rows) + 8}"/>'
+        f'<rect x="{left:.1f}" y="{TOP}" width="{width}" height="{16 * len(rows) + 8}"/>'
         f"{''.join(lines)}</g></g>"
     )
 

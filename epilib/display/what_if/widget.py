@@ -11,7 +11,7 @@ from IPython.display import display
 
 from epilib.display.what_if import page, svg
 from epilib.display.what_if.cell import Cell, Slider
-from epilib.display.what_if.markup import figure, labels, slider_label
+from epilib.display.what_if.markup import bare, figure, labels, rich, slider_label
 from epilib.display.what_if.plan import Outcome
 from epilib.errors import ModelError
 
@@ -19,7 +19,13 @@ _STYLE = """<style>
 .what-if-live { max-width: 720px; color: var(--jp-content-font-color1, inherit) }
 .what-if-live .widget-html-content { line-height: 1.5; width: 100% }
 .what-if-live .what-if-maths { font: 1.15em "STIX Two Text", "Times New Roman", serif }
+.what-if-live .what-if-script { font-style: italic }
+.what-if-live :is(sub, sup) { line-height: 0 }
 .what-if-live .what-if-meaning { opacity: .75 }
+.what-if-live .what-if-line { font-size: 1.1em; margin: .4em 0 }
+.what-if-live .what-if-line > span { white-space: nowrap }
+.what-if-live .what-if-xlabel { text-align: center; padding-left: 8% }
+.what-if-live .widget-html-content > svg { display: block }
 .what-if-live .what-if-key { margin-right: 1em; white-space: nowrap }
 .what-if-live .what-if-message { color: var(--jp-error-color0, #b00020); aspect-ratio: 2 }
 .what-if-live text { fill: currentColor; font-size: 12px }
@@ -27,11 +33,13 @@ _STYLE = """<style>
 .what-if-live .what-if-grid { stroke: currentColor; opacity: .12 }
 .what-if-live .what-if-curve { fill: none; stroke: var(--curve); stroke-width: 2 }
 [data-jp-theme-light=false] .what-if-live .what-if-curve {
-  stroke: color-mix(in srgb, var(--curve) 65%, white) }
+  stroke: color-mix(in srgb, var(--curve) 80%, white) }
 .what-if-strip > rect { fill: transparent }
 .what-if-strip > g { display: none; pointer-events: none; fill: var(--jp-layout-color1, white) }
+.what-if-strip > g > rect { stroke: #8886 }
 .what-if-strip:hover > g { display: inline }
 </style>"""
+_ROW = {"flex_flow": "row wrap", "align_items": "center"}
 
 
 class WhatIf(widgets.VBox):
@@ -45,26 +53,28 @@ class WhatIf(widgets.VBox):
         self.cell, self.settings, self.message = cell, dict(cell.settings), ""
         self._first = cell.run({})  # settings that fail from the start are the author's error
         self.outcome: Outcome | None = self._first
-        names = ", ".join(self._first.curves)
-        self.look = look._replace(alt=look.alt or f"Plot of {names} against {look.xlabel}.")
+        names, xlabel = ", ".join(self._first.curves), bare(rich(look.xlabel))
+        self.look = look._replace(alt=look.alt or f"Plot of {names} against {xlabel}.")
         self._loading = False
 
         self.view = widgets.HTML()
         self.sliders = {n: _slider(each, cell.settings[n]) for n, each in cell.sliders.items()}
         self.log_axis = widgets.Checkbox(look.log, description="log axis", indent=False)
-        self.log_axis.layout.width = "auto"
+        self.log_axis.layout = {"width": "auto", "margin": "2px 8px", "align_items": "center"}
         self.log_axis.observe(lambda _: self._draw(), "value")
         self.buttons = {}
-        for label, changes in (cell.presets | {"Reset": {}}).items():
-            self.buttons[label] = widgets.Button(description=label, layout={"width": "auto"})
+        for label, changes in [*cell.presets.items(), ("Reset", dict[str, float]())]:
+            words = bare(rich(label))
+            self.buttons[label] = widgets.Button(description=words, layout={"width": "auto"})
             self.buttons[label].on_click(lambda _, changes=changes: self.load(changes))
         self.buttons["Reset"].on_click(lambda _: setattr(self.log_axis, "value", look.log))
         rows = []
         for name, slider in self.sliders.items():
             slider.observe(lambda change, name=name: self._move(name, change.new), "value")
-            caption = widgets.HTML(slider_label(cell, name), layout={"flex": "0 1 260px"})
-            rows.append(widgets.HBox([caption, slider], layout={"flex_flow": "row wrap"}))
-        bar = widgets.HBox([*self.buttons.values(), self.log_axis], layout={"flex_flow": "wrap"})
+            caption = widgets.HTML(slider_label(cell, name), layout={"flex": "0 1 300px"})
+            slider.tooltip = bare(caption.value)
+            rows.append(widgets.HBox([caption, slider], layout=_ROW))
+        bar = widgets.HBox([*self.buttons.values(), self.log_axis], layout=_ROW)
         super().__init__([self.view, *rows, bar])
         self.add_class("what-if-live")
         self._draw()
@@ -81,7 +91,8 @@ class WhatIf(widgets.VBox):
         self._solve()
 
     def _move(self, name: str, value: float) -> None:
-        if not self._loading:
+        value = float(f"{value:.12g}")  # the browser sends back each value, with rounding noise
+        if not self._loading and value != self.settings[name]:
             self.settings[name] = value
             self._solve()
 
@@ -102,7 +113,7 @@ class WhatIf(widgets.VBox):
         plan = self.cell.plan(self.settings)
         words = labels(plan)
         pairs = zip(words["thresholds"], outcome.thresholds.values(), strict=True)
-        line = [", ".join(f"{label} = {figure(value)}" for label, value in pairs)]
+        line = [", ".join(f"<span>{label} = {figure(value)}</span>" for label, value in pairs)]
         if outcome.regime:
             line.append(f"<b>{words['regimes'][plan.regime_texts.index(outcome.regime)]}</b>")
         legend = "".join(
@@ -112,14 +123,14 @@ class WhatIf(widgets.VBox):
         )
         self.view.value = (
             f'{_STYLE}<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
-            f'<div class="what-if-meaning">{html.escape(self.look.ylabel)}</div>'
-            f"{svg.draw(plan, outcome, self.log_axis.value, self.look.xlabel)}<div>{legend}</div>"
+            f'<div class="what-if-meaning">{rich(self.look.ylabel)}</div>'
+            f"{svg.draw(plan, outcome, self.log_axis.value)}"
+            f'<div class="what-if-meaning what-if-xlabel">{rich(self.look.xlabel)}</div>{legend}'
         )
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The live widget, and for viewers without a kernel the starting state in three forms."""
-        plan = self.cell.plan(self.cell.settings)
-        picture = base64.b64encode(page.as_png(plan, self._first, self.look)).decode()
+        picture = base64.b64encode(page.as_png(self.cell, self._first, self.look)).decode()
         return super()._repr_mimebundle_(**options) | {
             "text/html": page.as_html(self.cell, self.look, picture),
             "image/png": picture,
@@ -139,8 +150,9 @@ class WhatIf(widgets.VBox):
 def _slider(slider: Slider, value: float) -> Any:
     low, high, scale, step = slider
     options = {
-        "step": step,
-        "readout_format": "d" if scale == "whole" else ".4g",
+        # With a step, the browser would round the starting values and the presets to it.
+        "step": step if scale == "whole" else None,
+        "readout_format": "d" if scale == "whole" else ".5",
         "layout": {"flex": "1 1 220px"},
     }
     if scale == "whole":
