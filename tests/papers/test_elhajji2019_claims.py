@@ -81,7 +81,7 @@ def test_a_wrong_input_fails_the_check(label, name):
         ),
         ("Theorem 3 (intermediate lines)", printed.DERIVATIVE_STEPS[:1], "proved"),
         ("Figure 3 (right)", "0.1801", "reproduced"),
-        ("Figure 4 (lost panel)", "4.2424", "reproduced"),
+        ("Figure 4 (lost panel)", "3.5714", "reproduced"),
     ],
 )
 def test_a_right_input_is_accepted(label, mended, verdict):

@@ -114,3 +114,10 @@ def test_bad_values_are_named():
         paper.endemic_equilibrium(FIGURE_3_LEFT)
     with pytest.raises(ep.ModelError, match="thetta"):
         paper.reproduction_number(FIGURE_4 | {"thetta": 1})
+
+
+@pytest.mark.parametrize(("theta", "rises"), [(0.18, False), (0.19, True)])
+def test_the_endemic_level_follows_the_vaccination_factor(theta, rises):
+    values = FIGURE_4 | {"theta": theta}
+    slow, fast = (ep.equilibria(sveir, values | {"p": p})[-1].state["I"] for p in (1, 2))
+    assert (fast > slow) == (paper.vaccination_factor(values) > 1) == rises

@@ -105,3 +105,8 @@ def test_bad_values_are_named():
         paper.endemic_equilibrium(FIGURE_3 | {"p": 1})
     with pytest.raises(ep.ModelError, match="'p'"):
         paper.r0(paper.FIGURE_2)
+
+
+def test_treatment_helps_only_if_it_cuts_the_transmission_of_a_whole_stay():
+    gain = siut.expand("beta2/(mu + alpha1 + d_U) - beta3/(mu + alpha2 + d_T)")
+    assert ep.nonnegative(sp.factor(-ep.r0(siut).diff("p") / gain), strict=True)

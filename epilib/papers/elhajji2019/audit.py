@@ -19,7 +19,7 @@ STARTS = (
     {"S": 0.5, "V": 0, "E": 1, "I": 0.2, "R": 0.7},
 )
 #: Our choice for the panel of Figure 4 whose values the transcription has lost.
-FIGURE_4_CHOSEN = paper.FIGURE_4 | {"D": 1}
+FIGURE_4_CHOSEN = paper.FIGURE_4 | {"D": 2}
 
 
 def converges(values: Values, state: Values) -> bool:

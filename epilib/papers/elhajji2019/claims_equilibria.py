@@ -92,9 +92,7 @@ def equation_5(printed: str = paper.EQUATION_5) -> Finding:
         ),
         "initial value": identical(bound.subs("t", 0), "N0"),
     }
-    return judge(
-        Verdict.PROVED, r"It is the solution of $\dot N = DS_{\mathrm{in}} - (D + m)N$.", steps
-    )
+    return judge(Verdict.PROVED, r"The bound solves $\dot N = DS_{\mathrm{in}} - (D + m)N$.", steps)
 
 
 @ledger.claim(
@@ -148,7 +146,7 @@ def forms_of_b(printed: Sequence[str] = paper.FORMS_OF_B) -> Finding:
         b * sp.ones(len(forms), 1),
         "Each is identical to $b$.",
         (forms[0] - formula(SURPLUS_OF_B)) * sp.ones(len(forms), 1),
-        f"Of {len(forms)} lines, {wrong} differ from $b$; lost fractions in our "
+        f"Of {len(forms)} rewritings of $b$, {wrong} differ from it; lost fractions in our "
         "transcription may be the cause. The last is right once the leading $D + m_V$ in its "
         "bracket is struck out, and the conclusion stands.",
     )

@@ -96,8 +96,8 @@ def absorbing_set(bound: str = "S_bar") -> Finding:
         "it stays outside": nonnegative(outside - formula(bound), strict=True),
     }
     evidence = (
-        r"Read *attracting*. With no infection, $S = \bar S + e^{-(D + m_S + p)t}$ is a solution "
-        r"that never enters $\Omega_2$. The theorem holds all the same."
+        r"For *absorbing* read *attracting*. With no infection, $S = \bar S + e^{-(D + m_S + p)t}$ "
+        r"is a solution that never enters $\Omega_2$. The theorem holds all the same."
     )
     return judge(Verdict.CORRECTED, evidence, steps)
 
@@ -168,7 +168,8 @@ def zero_set(printed: Mapping[str, str] = paper.DERIVATIVE) -> Finding:
         ),
     }
     evidence = (
-        "It vanishes at $(S^*, V^*, rE^*, rI^*, R)$ for every $r$ and $R$, for instance $r = 2$. "
+        "The derivative vanishes not only at the equilibrium but at $(S^*, V^*, rE^*, rI^*, R)$ "
+        "for every $r$ and $R$, for instance $r = 2$. "
         r"There $\dot S = \beta S^* I^*(1 - r)$, so only $r = 1$ is invariant, and LaSalle's "
         "principle, which the paper goes on to invoke, gives the theorem."
     )
@@ -195,7 +196,7 @@ def second_sentence(printed: Sequence[str] = paper.EQUATION_8) -> Finding:
         "determinant": balanced(determinant.xreplace(STAR), slope.xreplace(STAR)),
     }
     evidence = (
-        "Read *does not exist*. For Figure 3 (left) the roots of (8) are "
+        "For *is unstable* read *does not exist*. For Figure 3 (left) the roots of (8) are "
         f"{' and '.join(f'${float(root):.3f}$' for root in roots)}. The larger root does give an "
         r"unstable point when $\mathcal R < 1$, but outside the cone; at $\mathcal R = 1$ it is "
         "the disease-free state, which Theorem 2 shows to be stable."

@@ -72,7 +72,7 @@ def equation_34(first: str = paper.EQUATION_32, last: str = paper.EQUATION_34) -
         "equation (32)": identical(formula(first), change),
         "equation (34)": identical(formula(last).xreplace(RATIOS), change),
     }
-    return judge(Verdict.PROVED, "Exact identities, for any weights $b_i$.", steps)
+    return judge(Verdict.PROVED, r"The expansions of $\dot V$ are exact, for any $b_i$.", steps)
 
 
 @ledger.claim("Equation 36", "Five groups of the terms (35) have product 1.", "elhia2014-theorem-5")
@@ -89,8 +89,8 @@ def equation_36(terms: str = paper.SET_35, groups: Sequence[str] = paper.GROUPS_
         return judge(Verdict.PROVED, "A search of the subsets finds no other.", steps)
     named = " and ".join(f"${', '.join(sorted(map(tex, group)))}$" for group in missed)
     evidence = (
-        f"A search of the subsets finds {len(found)} such groups. The list lacks {named}, and "
-        "that is why Theorem 5 carries a restriction on $p$."
+        f"A search of the subsets finds {len(found)} groups with product 1. The paper lacks "
+        f"{named}, and that is why Theorem 5 carries a restriction on $p$."
     )
     return judge(Verdict.CORRECTED, evidence, steps)
 
@@ -110,7 +110,7 @@ def equation_37(
         "identity": balanced(_derivative(theorems.lyapunov_weights()), split),
         "each product is 1": all(sp.Mul(*_group(group)) == 1 for group in groups),
     }
-    return judge(Verdict.PROVED, "An exact identity with (46) and (47), for every $p$.", steps)
+    return judge(Verdict.PROVED, "The sum of five brackets is exact, for every $p$.", steps)
 
 
 @ledger.claim(
@@ -120,7 +120,7 @@ def equation_38(printed: Sequence[str] = paper.SYSTEM_39 + paper.SYSTEM_38) -> F
     """Put (46) and (47) into the conditions that do not merely define them."""
     e = numbered("e", map(_with_weights, paper.EQUATION_47))
     steps = {f"`{text}`": balanced(_with_weights(text).xreplace(e), 0) for text in printed}
-    evidence = "The values (46) and (47) meet them all exactly, by the equilibrium equations."
+    evidence = "The values (46) and (47) meet every condition exactly at the equilibrium."
     return judge(Verdict.PROVED, evidence, steps)
 
 
@@ -139,9 +139,9 @@ def equation_44(printed: Sequence[str] = paper.SYSTEM_39) -> Finding:
         "the converse": balanced(combined, 0),
     }
     evidence = (
-        r"The implication runs the other way. Halve the $b_2$ of (46), and add $a_{21}/a_{31}$ "
-        "times that half to $b_3$: the first equation still holds and the second fails. By (44) "
-        "the last two imply the first, which is all that the proof uses."
+        "The first equation of (39) does not imply the other two. Halve the $b_2$ of (46), and add "
+        "$a_{21}/a_{31}$ times that half to $b_3$: the first still holds and the second fails. "
+        "By (44) the converse is true, and it is all that the proof uses."
     )
     return judge(Verdict.CORRECTED, evidence, steps)
 
@@ -157,7 +157,7 @@ def equation_46(printed: Sequence[str] = paper.EQUATION_46) -> Finding:
         "positive": all(signed(weight, strict=True) for weight in b),
     }
     evidence = (
-        r"They are exactly $\bar S(-A^{-T})\eta$. The short form of $b_3$ has $a_{23}a_{22}$ for "
+        r"The weights are $\bar S(-A^{-T})\eta$. The short form of $b_3$ has $a_{23}a_{22}$ for "
         "$a_{23}a_{32}$ in our transcription; the long form beside it is right."
     )
     return judge(Verdict.PROVED, evidence, steps)

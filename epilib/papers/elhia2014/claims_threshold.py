@@ -30,8 +30,8 @@ def section_2(printed: Sequence[str] = ("alpha1*T", "alpha2*U")) -> Finding:
         sum(flow.rate for flow in siutr.flows if flow.target == "R"),
         "The sentence agrees with system (2).",
         swapped,
-        r"The list of assumptions has the two rates the wrong way round. System (2), Table 1 and "
-        r"the analysis all give $\alpha_1$ to the untreated. Compare the total rate of recovery.",
+        r"The list of assumptions gives the recovery rate $\alpha_1$ to the treated. System (2), "
+        r"Table 1 and the analysis all give it to the untreated. Take the total rate of recovery.",
     )
 
 
@@ -60,7 +60,8 @@ def equation_4(printed: Sequence[Sequence[str]] = paper.MATRIX_5) -> Finding:
         "Metzler": all(signed(matrix[i, j]) for i in range(3) for j in range(3) if i != j),
         "sign of the inverse": all(map(signed, inverse())),
     }
-    return judge(Verdict.PROVED, r"Exact, for positive rates and $0 \le p \le 1$.", steps)
+    evidence = r"The compact form and its signs are exact, for positive rates and $0 \le p \le 1$."
+    return judge(Verdict.PROVED, evidence, steps)
 
 
 @ledger.claim("Proposition 1", "The non-negative orthant is invariant.", "elhia2014-region")
@@ -85,7 +86,7 @@ def equation_13(growth: str = "Lambda - mu*N", bound: str = "Lambda/mu + N0*exp(
         "supersolution": nonnegative(upper.diff(t) - formula(growth).subs("N", upper)),
         "initial value": nonnegative(upper.subs(t, 0) - sp.Symbol("N0")),
     }
-    evidence = "Exact; the comparison theorem for scalar equations is taken as given."
+    evidence = "The bound on $N(t)$ is exact; the scalar comparison theorem is taken as given."
     return judge(Verdict.PROVED, evidence, steps)
 
 
