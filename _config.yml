@@ -29,6 +29,8 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_proof
     - sphinx.ext.autodoc
+  local_extensions:
+    sbml_downloads: book/_ext
   config:
     language: en
     html_static_path: [book/_static]

@@ -112,12 +112,19 @@ def differentiate(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if not expression.has(symbol):
         return sp.S.Zero
     if not expression.has(sp.Abs, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Mod):
-        return expression.diff(symbol)
+        return _powers_joined(expression.diff(symbol))
     expression = expression.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
     steps = {step: sp.Dummy() for step in expression.atoms(sp.floor, sp.ceiling)}
     smooth = expression.xreplace(steps).replace(sp.Abs, lambda x: sp.Max(x, -x))
     slope = smooth.diff(symbol).replace(sp.Heaviside, lambda x, *_: _indicator(x >= 0))
-    return slope.xreplace({dummy: step for step, dummy in steps.items()})
+    return _powers_joined(slope.xreplace({dummy: step for step, dummy in steps.items()}))
+
+
+def _powers_joined(slope: sp.Expr) -> sp.Expr:
+    """``x^p / x`` as ``x^(p - 1)``, which has a value at ``x = 0``."""
+    if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
+        return slope
+    return sp.powsimp(slope, combine="exp", deep=True)
 
 
 def _tokenise(text: str) -> tuple[str, list[Any]]:

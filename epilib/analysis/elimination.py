@@ -5,7 +5,8 @@ for one unknown, split into cases where an equation factors, and end in one poly
 real roots can be isolated. Where that fails the answer is "undecided", never a shorter list.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -15,6 +16,7 @@ from sympy.polys.rings import PolyElement, ring
 MAX_CASES = 400
 MAX_TERMS = 150
 MAX_DEGREE = 40
+MAX_DIVIDED = 6  #: the degree up to which two polynomials are divided by each other
 DIGITS = 80
 
 Step = tuple[int, PolyElement, PolyElement]  # unknown, numerator, denominator
@@ -63,12 +65,15 @@ def _solve(
 
     excluded = {factor for p in set(nonzero) if len(p) < 12 for factor in _factors(p)}
     for index, polynomial in enumerate(system):
-        factors = [f for f in _factors(polynomial) if not _never_zero(f) and f not in excluded]
+        factors = [f for f in _factors(polynomial, excluded) if not _never_zero(f)]
         if factors != [polynomial.monic()]:
             rest = system[:index] + system[index + 1 :]
             for count, factor in enumerate(factors):
                 yield from _solve([*rest, factor], nonzero + factors[:count], steps, budget)
             return
+    lone = [_present([p]) for p in {p.monic() for p in system} if len(_present([p])) == 1]
+    if any(lone.count(unknown) > 1 for unknown in lone):
+        return  # distinct irreducible polynomials in one unknown share no root
     if pivots:
         _, top, bottom = step = pivots[0]
         remaining = _eliminate(system, step), _eliminate([*nonzero, bottom], step)
@@ -77,8 +82,39 @@ def _solve(
             pivot = bottom * bottom.ring.gens[step[0]] - top
             rest = [p for p in system if p != pivot]
             yield from _solve([*rest, top, bottom], nonzero, steps, budget)
+    elif cases := _divide(system, nonzero):
+        for case in cases:
+            yield from _solve(*case, steps, budget)
     else:
         yield from _finish(system, nonzero, steps)
+
+
+def _divide(
+    system: list[PolyElement], nonzero: list[PolyElement]
+) -> list[tuple[list[PolyElement], list[PolyElement]]]:
+    """With two unknowns left and neither linear, one step of Euclid's algorithm in the first.
+
+    The cases are that the divisor's leading coefficient is not zero, and that it is.
+    """
+    present = _present(system)
+    if len(present) != 2:
+        return []
+    x = present[0]
+    holders = sorted((p for p in system if p.degree(x)), key=lambda p: (p.degree(x), len(p)))
+    if len(holders) < 2 or max(holders[1].degrees()) > MAX_DIVIDED:
+        return []
+    divisor, dividend = holders[:2]
+    rest = [p for p in system if p not in (divisor, dividend)]
+    lead = divisor.coeff_wrt(x, divisor.degree(x))
+    tail = divisor - lead * lead.ring.gens[x] ** divisor.degree(x)
+    return [
+        ([*rest, divisor, dividend.prem(divisor, x)], [*nonzero, lead]),
+        ([*rest, dividend, lead, tail], nonzero),
+    ]
+
+
+def _present(system: list[PolyElement]) -> list[int]:
+    return sorted({i for p in system for i, degree in enumerate(p.degrees()) if degree})
 
 
 def _finish(
@@ -96,8 +132,8 @@ def _finish(
     roots: list[Any] = [None]
     if free:
         last = system[0].monic()
-        if any(p.monic() != last for p in system) or any(not p.rem(last) for p in nonzero):
-            return  # distinct irreducible polynomials share no root
+        if any(not p.rem(last) for p in nonzero):
+            return
         polynomial = sp.Poly(last.as_expr())
         boxes = polynomial.intervals(inf=0, eps=sp.Rational(1, 10**DIGITS), fast=True)
         roots = [mpmath.mpf(low.p) / low.q for (low, _), _ in boxes]
@@ -155,21 +191,32 @@ def _eliminate(polynomials: list[PolyElement], step: Step) -> list[PolyElement]:
     return results
 
 
-def _factors(polynomial: PolyElement) -> list[PolyElement]:
-    """The distinct monic irreducible factors, found in a ring of only the unknowns present."""
+def _factors(polynomial: PolyElement, known: Iterable[PolyElement] = ()) -> list[PolyElement]:
+    """The distinct monic irreducible factors, other than the ``known`` ones.
+
+    Factoring in several unknowns is slow with long coefficients, so it comes last: after trial
+    division, splitting off the content, and a test of irreducibility along one line.
+    """
     whole = polynomial.ring
-    present = [x for x, degree in zip(whole.symbols, polynomial.degrees(), strict=True) if degree]
-    if not present:
+    for factor in known:
+        while not polynomial.rem(factor):
+            polynomial = polynomial.quo(factor)
+    if not (present := _present([polynomial])):
         return []
-    # Factoring is slow with long coefficients, and what usually splits off is an unknown.
-    common = tuple(map(min, zip(*polynomial.monoms(), strict=True)))
-    if any(common):
-        unknowns = [x for x, power in zip(whole.gens, common, strict=True) if power]
-        return unknowns + _factors(polynomial.quo_term((common, whole.domain.one)))
-    if max(map(sum, polynomial.monoms())) == 1:
+    x = min(present, key=polynomial.degree)
+    degree = polynomial.degree(x)
+    coefficients = (polynomial.coeff_wrt(x, power) for power in range(degree + 1))
+    content = reduce(PolyElement.gcd, sorted(filter(None, coefficients), key=len))
+    if not content.is_ground:
+        return _factors(content) + _factors(polynomial.quo(content))
+    if degree == 1:
         return [polynomial.monic()]
-    factors = polynomial.set_ring(whole.clone(symbols=tuple(present))).factor_list()[1]
-    return [factor.set_ring(whole).monic() for factor, _ in factors]
+    if len(present) > 1:
+        line = polynomial.subs([(whole.gens[i], i + 2) for i in present if i != x])
+        if line.degree(x) == degree and _factors(line) == [line.monic()]:
+            return [polynomial.monic()]
+    small = whole.clone(symbols=tuple(whole.symbols[i] for i in present))
+    return [f.set_ring(whole).monic() for f, _ in polynomial.set_ring(small).factor_list()[1]]
 
 
 def _never_zero(polynomial: PolyElement) -> bool:

@@ -1,5 +1,6 @@
 """Verdicts as a notebook and the book show them."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,6 +31,8 @@ def comparison_table(rows: tuple[Comparison, ...]) -> Markdown:
     def shown(printed: str, value: float | None) -> str:
         if value is None:
             return ""
+        if value == math.inf:
+            return r"$\infty$ (differs)"
         decimals = max(0, 2 - int(Decimal(printed).as_tuple().exponent))
         text = f"{round(round(value, decimals + 3), decimals) + 0.0:.{decimals}f}"
         text = number(value, 6) if "e" in printed.lower() else text

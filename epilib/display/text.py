@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from epilib.analysis.equilibrium import Equilibria
 
 LINE = 58  #: roughly how many glyphs of a formula fit across a page
+_USUAL_COMPARTMENT = re.compile(r"([SVEIUTN](\d[\d_]*?)?|R)(_star|_bar|_hat)?")
 
 
 class Markdown(str):
@@ -84,9 +85,8 @@ class _Printer(LatexPrinter):
         def place(factor: sp.Expr) -> tuple[Any, ...]:
             base = factor.as_base_exp()[0]
             name = base.name if base.is_Symbol else ""
-            size = self.rank.get(name) or (name[:1] in ("S", "E", "I", "N")) * (
-                1 + (name[:1] != "S")
-            )
+            usual = _USUAL_COMPARTMENT.fullmatch(name)
+            size = self.rank.get(name) or ("SVEIUTRN".index(name[0]) + 1 if usual else 0)
             return (
                 not factor.is_number,
                 bool(factor.atoms(sp.Function)),
@@ -160,6 +160,7 @@ def _wrapped(formula: Any, printer: _Printer) -> str:
 
 
 def _aligned(rows: Iterable[str]) -> str:
+    rows = ("{}" * row.startswith("[") + row for row in rows)  # or TeX reads it as an option
     return "$$\n\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}\n$$"
 
 

@@ -112,3 +112,39 @@ def test_elimination_and_search_find_the_same_states(seed):
     exact = [list(e.state.values()) for e in ep.equilibria(model, values) if e.endemic]
     searched = search(model, model.parameter_vector(values), np.zeros((0, 3)), np.zeros(0), 1.0)
     assert np.ravel(sorted(map(list, searched))) == pytest.approx(np.ravel(sorted(exact)), rel=1e-7)
+
+
+def test_an_exponent_may_be_a_parameter():
+    model = ep.Model("S -> I : 8*S*I^p \n I -> S : I", infected=["I"])
+    found = ep.equilibria(model, {"p": 2}, at={"S": 1})
+    roots = [0, (1 - 0.5**0.5) / 2, (1 + 0.5**0.5) / 2]  # of I (8 I (1 - I) - 1)
+    assert [each.state["I"] for each in found] == pytest.approx(roots)
+    assert [each.stable for each in found] == [True, False, True]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_reinfection_with_a_varying_population_is_solved_completely(seed):
+    model = ep.Model(
+        """
+          -> S : A
+        S -> E : f*S
+        E -> I : (k + p*f)*E
+        I -> R : g*I
+        R -> E : q*f*R
+        S -> : m*S \n E -> : m*E \n I -> : (m + d)*I \n R -> : m*R
+        """,
+        infected=["E", "I"],
+        where={"f": "b*I/(S + E + I + R)"},
+    )
+    centre = np.array([2, 0.6, 0.06, 0.5, 0.02, 0.001, 6, 30])
+    A, b, d, g, k, m, p, q = drawn = centre * np.random.default_rng(seed).uniform(0.7, 1.4, 8)
+    found = ep.equilibria(model, dict(zip("Abdgkmpq", drawn, strict=True)))
+
+    f = np.geomspace(1e-12, b, 20_000)  # scan the force of infection for self-consistency
+    S, I_per_E, R_per_I = A / (f + m), (k + p * f) / (g + m + d), g / (q * f + m)
+    E = f * S / (k + p * f + m - q * f * R_per_I * I_per_E)
+    I = I_per_E * E
+    excess = b * I / (S + E + I + R_per_I * I) - f
+    expected = I[np.flatnonzero(np.diff(np.sign(excess)))]
+    assert found.complete
+    assert [each.state["I"] for each in found[1:]] == pytest.approx(sorted(expected), rel=1e-2)

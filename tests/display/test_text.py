@@ -23,6 +23,7 @@ def test_greek_names_are_greek_in_every_output(name):
         ("0.01*S", "0.01 S"),
         ("1/u1", r"\frac{1}{u_{1}}"),
         ("2 - 1/(a + b)^2", r"2 - \frac{1}{\left(a + b\right)^{2}}"),
+        ("T*beta3*R0", r"R_{0} \beta_{3} T"),
         ("S/2", r"\frac{S}{2}"),
     ],
 )
