@@ -43,6 +43,9 @@ class RegimeMap:
                 text += f", within {far} cell{'s' * int(far > 1)} of a predicted boundary"
         return text + "."
 
+    def _repr_markdown_(self) -> str:
+        return repr(self)
+
 
 def regime_map(
     x: Any,

@@ -72,7 +72,8 @@ def run_jobs(
     cancel, pending = np.zeros(1, dtype=bool), {}
     finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     progress = progress and _watched()
-    due, shown = time.monotonic() + 5 * QUIET, False  # the first job may have to compile
+    began = time.monotonic()
+    due, line = began + 5 * QUIET, ""  # the first job may have to compile
     try:
         for part, job in jobs:
             future = pool.submit(work, job, cancel)
@@ -80,11 +81,10 @@ def run_jobs(
             future.add_done_callback(finished.put)
         total = len(pending)
         while pending:
-            if progress and time.monotonic() >= due:
-                print(
-                    f"\r{1 - len(pending) / total:4.0%} done", end="", file=sys.stderr, flush=True
-                )
-                due, shown = time.monotonic() + 0.5, True
+            if progress and (now := time.monotonic()) >= due:
+                line = f"\r{1 - len(pending) / total:4.0%} done after {now - began:.0f} s"
+                print(line, end="", file=sys.stderr, flush=True)
+                due = now + 1
             try:
                 future = finished.get(timeout=0.1)
             except queue.Empty:
@@ -99,8 +99,8 @@ def run_jobs(
             future.cancel()
         if executor is None:
             pool.shutdown(wait=False)
-        if shown:
-            print("\r" + " " * 9 + "\r", end="", file=sys.stderr, flush=True)
+        if line:
+            print("\r" + " " * len(line) + "\r", end="", file=sys.stderr, flush=True)
 
 
 def _watched() -> bool:

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,8 @@ def sample(
     In continuous time each flow moves one individual at its rate (Gillespie's method). In a map,
     each compartment is split multinomially between its outflows and staying, and arrivals from
     outside are Poisson. Nobody leaves an empty compartment, and timed events are rounded.
+    A rate that varies smoothly with ``t`` is drawn by thinning, which is exact unless the rate
+    has a peak narrower than a thousandth of the span that none of ``times`` falls on.
 
     A run ends when it meets ``stop``, a condition such as ``"I < 1 or N >= 5000"``, and keeps
     that state at later times. In continuous time, more than ``max_events`` in a run is an error.
@@ -62,7 +65,7 @@ def sample(
     for i in np.flatnonzero((x != np.floor(x)) | (x >= LARGEST)):
         name = model.compartments[i]
         raise ModelError(f"sample counts individuals: {name!r} must be a whole number, not {x[i]}.")
-    if not max_events >= 1:
+    if not (isinstance(max_events, Real) and max_events >= 1):
         raise ModelError(f"max_events must be positive, not {max_events!r}.")
     try:
         entropy = np.random.SeedSequence(seed).entropy
@@ -107,19 +110,16 @@ def _draw(
     table, out = np.tile(row, (job[0], 1)), np.empty((job[0], len(times), n))
     x, p, (now, events, status) = table.T[:n], table.T[n + 1 : -3], table.T[-3:]
     place = {name: i for i, name in enumerate([*model.compartments, None])}
-    ends = np.array([[place[f.source], place[f.target]] for f in model.flows], np.intp).reshape(
-        -1, 2
-    )
+    ends = np.array([place[end] for flow in model.flows for end in flow[:2]], np.intp)
+    ends = ends.reshape(-1, 2)
     timed = not model.discrete and any(rate.has(TIME) for rate in model.rates)
     marks = times
     if timed:  # uneven, so that no periodic rate looks constant
         steps = np.arange(WINDOWS) + np.arange(WINDOWS) ** 2 * 0.618034 % 1
         marks = np.union1d(times, times[0] + (times[-1] - times[0]) * steps / WINDOWS)
 
-    advance, rates = (
-        _multinomial if model.discrete else gillespie.advance,
-        on_members(model, formulas),
-    )
+    advance = _multinomial if model.discrete else gillespie.advance
+    rates = on_members(model, formulas)
     function: Any = rates
     if have_numba() and not model.discrete:
         from epilib.dynamics.kernels import codegen, lanes
@@ -165,9 +165,8 @@ def _multinomial(
             return
         means = np.where(live & (x[ends[:, 0]] > 0), values[:-1], 0.0)
         leaving = (ends[:, 0] == np.arange(n + 1)[:, None]) @ means
-        valid = ((means >= 0) & (means < LARGEST)).all(axis=0) & (leaving <= x * (1 + 1e-9)).all(
-            axis=0
-        )
+        valid = ((means >= 0) & (means < LARGEST)).all(axis=0)
+        valid &= (leaving <= x * (1 + 1e-9)).all(axis=0)
         if not valid.all():
             status[~valid] = gillespie.INVALID
             return

@@ -4,7 +4,7 @@ import functools
 import math
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +20,8 @@ from epilib.dynamics.simulate import solve
 from epilib.errors import ModelError, ModelWarning, SimulationError
 from epilib.expressions import TIME, differentiate
 from epilib.model import Model, Values
-from epilib.names import clean_name
 from epilib.numeric import Array
+from epilib.values import finite, finite_array, renamed
 
 _SCIPY = threading.Lock()  # LSODA keeps global state
 
@@ -62,7 +62,8 @@ def sweep(
     grid = time_grid(model, times)
     p = _arrays(values, model.parameters, model.parameter_vector)
     x = _arrays(initial, model.compartments, model.state_vector)
-    if not (0 < rtol < 1 and 0 < atol < np.inf):
+    rtol, atol = finite("rtol", rtol), finite("atol", atol)
+    if not (0 < rtol < 1 and atol > 0):
         raise ModelError(f"The tolerances must be small and positive, not {rtol=} and {atol=}.")
     varied = {name: array for name, array in (x | p).items() if array.ndim}
     try:
@@ -83,17 +84,18 @@ def sweep(
 
     states, reached = np.empty((count, *each)), np.empty(count)
     failed, stiff, negative = np.empty((3, count), dtype=bool)
-    work = functools.partial(_solve, model, grid, float(rtol), float(atol))
+    work = functools.partial(_solve, model, grid, rtol, atol)
     run_jobs(work, jobs(), (states, reached, failed, stiff, negative), threads, executor, progress)
 
     def warn(members: NDArray[np.bool_], what: str, advice: str = "") -> None:
         first = int(members.argmax())
         where = [f"{n} = {np.broadcast_to(a, shape).flat[first]:g}" for n, a in varied.items()]
-        text = f"{members.sum():,} of {count:,} members {what}; the first has {', '.join(where)}"
-        warnings.warn(f"{text}{advice}.", ModelWarning, stacklevel=3)
+        which = f" The first has {', '.join(where)}." if where else ""
+        text = f"{members.sum():,} of {count:,} members {what}.{which}{advice}"
+        warnings.warn(text, ModelWarning, stacklevel=3)
 
     if failed.any():
-        advice = f" and stops at t = {reached[failed.argmax()]:.6g}. See .failed and .reached"
+        advice = f" It stops at t = {reached[failed.argmax()]:.6g}. See .failed and .reached."
         warn(failed, "blow up, leave the domain of a rate or change too fast to follow", advice)
     if negative.any():
         warn(negative, "have a compartment that turns negative")
@@ -103,18 +105,9 @@ def sweep(
 
 
 def _arrays(given: Values, names: tuple[str, ...], check: Callable[..., Any]) -> dict[str, Array]:
-    """An array for each name. The model checks the names, and each array's worst entry."""
-    arrays, worst = {}, {}
-    for key, value in given.items() if isinstance(given, Mapping) else check(given):
-        try:
-            array = np.asarray(value)
-            if array.dtype.kind not in "biufO":
-                raise TypeError
-            arrays[clean_name(key)] = array = array.astype(float)
-        except (TypeError, ValueError):
-            raise ModelError(f"{key!r} must be a real number or an array of them.") from None
-        worst[key] = np.append(array[~np.isfinite(array)], array.min(initial=0))[0]
-    check(worst)
+    """An array for each name. The model checks the names, and each array's least entry."""
+    arrays = {name: finite_array(name, value).copy() for name, value in renamed(given).items()}
+    check({name: array.min(initial=0) for name, array in arrays.items()})
     return {name: arrays.get(name, np.zeros(())) for name in names}
 
 
@@ -166,13 +159,14 @@ def _on_kernel(
         status[~np.isfinite(x).all(axis=0)] = ode.SINGULAR
         advance(ode.MAP if model.discrete else ode.EXPLICIT, np.flatnonzero(status == ode.FINE))
         if (members := np.flatnonzero(status == ode.STIFF)).size:
-            advance(ode.IMPLICIT, members, native(_slopes(model), *arguments(model)))
+            advance(ode.IMPLICIT, members, native(_slopes(rhs, model.symbols), *arguments(model)))
             stiff[members] = True
 
 
 @functools.lru_cache(maxsize=64)
-def _slopes(model: Model) -> tuple[Any, ...]:
-    return *model.jacobian.flat(), *(differentiate(f, TIME) for f in model.rhs.values())
+def _slopes(rhs: tuple[Any, ...], x: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The Jacobian, then ``df/dt``. Keyed by formulas: each job brings a worker a new model."""
+    return *(differentiate(f, s) for f in rhs for s in x), *(differentiate(f, TIME) for f in rhs)
 
 
 def _on_scipy(

@@ -1,16 +1,9 @@
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import epilib as ep
 
 X, Y = np.meshgrid(np.linspace(0.55, 2.45, 20), np.linspace(1, 2, 11))
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 def legend(result):
@@ -21,7 +14,7 @@ def test_a_sweep_agrees_with_the_threshold_and_not_with_a_wrong_one():
     sis = ep.Model("S -> I : beta*S*I \n I -> S : gamma*I")
     final = ep.sweep(sis, {"beta": X, "gamma": Y}, {"S": 0.9, "I": 0.1}, [0, 1000]).final
     right = ep.regime_map(X, Y, final["I"] > 1e-6, X > Y, boundaries={"R0 = 1": X - Y})
-    assert str(right) == "220 runs: 220 agree with the prediction."
+    assert right._repr_markdown_() == "220 runs: 220 agree with the prediction."
     assert legend(right) == ["dies out", "endemic", "R0 = 1"]
     x, y = right.ax.collections[1].get_paths()[0].vertices.T
     np.testing.assert_allclose(x, y, atol=1e-12)

@@ -127,6 +127,7 @@ def test_a_process_that_cannot_go_on_says_why(flows, discrete, message):
         ({"runs": 0}, "runs"),
         ({"seed": -1}, "seed"),
         ({"max_events": 0}, "max_events"),
+        ({"max_events": "many"}, "max_events"),
         ({"stop": "I"}, "must be a condition"),
         ({"stop": "t > 3"}, "cannot depend on t"),
         ({"stop": "i < 1"}, "Did you mean 'I'"),

@@ -3,10 +3,14 @@ import os
 import subprocess
 import sys
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
+import sympy as sp
+from scipy import special, stats
 
 import epilib as ep
 from epilib.dynamics import batch
@@ -73,13 +77,21 @@ def test_only_stiff_members_change_method_and_errors_follow_the_tolerance(rtol):
     np.testing.assert_allclose(result["Y"], np.tile(1 / (1 + t), (4, 1)), rtol=10 * rtol)
 
 
+def test_the_final_size_of_an_epidemic_over_a_plane(engine):
+    beta, gamma = np.meshgrid([0.5, 1.5, 4], [0.8, 1])
+    final = ep.sweep(SIR, {"beta": beta, "gamma": gamma}, START, [0, 1e4]).final
+    r0 = beta / gamma
+    exact = -special.lambertw(-0.99 * r0 * np.exp(-r0)).real / r0
+    np.testing.assert_allclose(final["S"], 1000 * exact, rtol=1e-6)
+
+
 def test_robertsons_stiff_kinetics(engine):
     model = ep.Model("A -> B : 0.04*A \n B -> A : 1e4*B*C \n B -> C : k*B^2 \n D -> : sqrt(D)")
     assert_like_simulate(model, {"k": [3e7, 1e6]}, {"A": 1}, [0, 0.4, 40, 4e5])
 
 
 def test_a_member_that_blows_up_is_reported_and_the_others_are_kept(engine):
-    with pytest.warns(ep.ModelWarning, match=r"1 of 3 members blow up.*a = 1 and stops at t = "):
+    with pytest.warns(ep.ModelWarning, match=r"1 of 3 members blow up.*a = 1\. It stops at t = "):
         result = ep.sweep(ep.Model("-> X : a*X^2"), {"a": [0.1, 1, 0.2]}, {"X": 1}, [0, 0.5, 2])
     assert result.failed.tolist() == [False, True, False]
     np.testing.assert_allclose(result.reached, [2, 1, 2], rtol=1e-5)
@@ -90,7 +102,7 @@ def test_a_member_that_blows_up_is_reported_and_the_others_are_kept(engine):
 @pytest.mark.parametrize("discrete", [False, True])
 def test_an_undefined_rate_fails_at_once(engine, discrete):
     model = ep.Model("-> X : log(a)", discrete=discrete)
-    with pytest.warns(ep.ModelWarning, match="a = -1 and stops at t = 0"):
+    with pytest.warns(ep.ModelWarning, match=r"a = -1\. It stops at t = 0"):
         result = ep.sweep(model, {"a": [-1, np.e]}, {"X": 1}, [0, 2])
     np.testing.assert_allclose(result["X"], [[1, np.nan], [1, 3]])
 
@@ -145,6 +157,42 @@ def test_every_function_compiles_to_what_numpy_computes(rate):
     np.testing.assert_allclose(result.final["X"] - 100, result[rate][:, 0], atol=1e-12)
 
 
+def test_functions_that_only_sympy_and_sbml_can_spell(engine):
+    a = sp.Symbol("a")
+    gate = sp.Piecewise((1, sp.Xor(a > 0, sp.Ne(a, sp.S.Half))), (0, True))
+    rate = gate + sp.asin(a) + 2 * sp.acos(a) + 3 * sp.atan(a) + sp.sinh(a) + sp.pi
+    model = ep.Model([ep.Flow(None, "X", rate)], discrete=True)
+    values = [-0.5, 0.25, 0.5]
+    expected = [float(rate.subs(a, sp.Rational(value))) for value in values]
+    np.testing.assert_allclose(ep.sweep(model, {"a": values}, {}, [0, 1]).final["X"], expected)
+
+
+def test_a_stiff_chain_of_fifty_stages_gives_the_erlang_law():
+    pytest.importorskip("numba")
+    chain = [f"E{i} -> E{i + 1} : k*E{i}" for i in range(50)]
+    model, k = ep.Model([*chain, "E50 -> I : 1e9*E50"]), np.array([40, 50, 60])
+    result = ep.sweep(model, {"k": k}, {"E0": 1}, [0, 1])
+    assert result.stiff.all()
+    np.testing.assert_allclose(result.final["I"], stats.gamma.cdf(k, 50), rtol=1e-6)
+
+
+def test_a_late_start_costs_no_accuracy():
+    pytest.importorskip("numba")
+    result = ep.sweep(ep.Model("I -> : g*I"), {"g": [1, 2]}, {"I": 1}, [1e11, 1e11 + 1])
+    np.testing.assert_allclose(result.final["I"], np.exp([-1, -2]), rtol=1e-7)
+
+
+def test_memory_beyond_the_output_is_small():
+    pytest.importorskip("numba")
+    values = {"beta": np.linspace(0.1, 1, 1000)[:, None], "gamma": np.linspace(0.1, 1, 300)}
+    ep.sweep(SIR, {"beta": 1, "gamma": 1}, START, [0, 1])
+    tracemalloc.start()
+    size = ep.sweep(SIR, values, START, np.linspace(0, 1, 11), threads=1).states.nbytes
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert size < peak < 1.5 * size
+
+
 def test_names_never_become_code(engine):
     model = ep.Model("exit -> numpy : lambda*exit*model")
     result = ep.sweep(model, {"lambda": [1, 2], "model": 1}, {"exit": 1}, [0, 1])
@@ -156,13 +204,14 @@ def test_names_never_become_code(engine):
     [
         ({"values": {"beta": [1, 2], "gamma": [1, 2, 3]}}, r"beta \(2,\), gamma \(3,\)"),
         ({"values": {"beta": [1, np.inf], "gamma": 1}}, "beta"),
-        ({"values": {"beta": [1j], "gamma": 1}}, "'beta' must be a real"),
+        ({"values": {"beta": [1j], "gamma": 1}}, "'beta' must be a finite"),
         ({"values": {"beta": 1, "gama": [1]}}, "Did you mean 'gamma'"),
         ({"values": {"beta": 1}}, "gamma"),
         ({"values": [1, 2]}, "dictionary"),
         ({"initial": {"S": [1, -1]}}, "'S' cannot hold a negative"),
         ({"times": [1, 0]}, "must increase"),
         ({"rtol": 0}, "tolerances"),
+        ({"atol": "small"}, "'atol'"),
         ({"threads": 0}, "threads"),
         ({"executor": "dask"}, "Executor"),
     ],
@@ -233,4 +282,8 @@ def test_the_cache_is_shared_by_processes_and_may_be_damaged_or_unwritable(tmp_p
     (index,) = tmp_path.rglob("*.nbi")
     index.write_bytes(b"damaged")
     assert outputs(tmp_path) == [[b"5", b"0"]]
-    assert outputs(index / "not a folder")[0][0] == b"5"
+    assert not index.exists()  # so the next process stores a sound one
+
+    (blocked := tmp_path / "a file").touch()
+    assert outputs(blocked) == [[b"5", b"0"]]
+    assert not list(Path(batch.__file__).parent.rglob("*.nb[ic]"))  # nor in the install folder

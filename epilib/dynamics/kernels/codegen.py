@@ -6,7 +6,7 @@ made and a model's names cannot become code.
 
 import functools
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -21,9 +21,12 @@ from epilib.errors import ModelError
 from epilib.expressions import TIME
 
 INTRINSIC = {sp.Abs: "fabs", sp.floor: "floor", sp.ceiling: "ceil"}
-LIBM = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.tanh, sp.sinh, sp.cosh)
+LIBM = "exp log erf erfc sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh"
+LOGIC = {sp.And: "and_", sp.Or: "or_", sp.Xor: "xor"}
 PARTS = WIDTH // 8  # lanes are taken eight at a time, so that a model's terms fit in registers
 VECTOR, TRUTH = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
+SIGNATURE = ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()] * 4)
+CHUNK = 48  # expressions in one loop, since LLVM's time grows far faster than a loop's length
 _SERIAL = itertools.count()
 
 
@@ -34,21 +37,20 @@ def native(expressions: tuple[Any, ...], x: tuple[Any, ...], p: tuple[Any, ...])
         name = f"epilib_model_{next(_SERIAL)}"
         library = cpu_target.target_context.codegen().create_library(name)
         module = library.create_ir_module(name)
-        function = ir.Function(
-            module, ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()] * 4), name
-        )
+        function = ir.Function(module, SIGNATURE, name)
         function.args[-1].add_attribute("noalias")
         builder = ir.IRBuilder(function.append_basic_block())
-        with cgutils.for_range(builder, cgutils.intp_t(PARTS)) as loop:
-            *inputs, out = (builder.gep(rows, [loop.index]) for rows in function.args)
-            known = {
-                symbol: builder.load(cgutils.gep(builder, rows, i * PARTS))
-                for rows, symbols in zip(inputs, ((TIME,), x, p), strict=True)
-                for i, symbol in enumerate(symbols)
-            }
-            translator = _Translator(builder, known)
-            for i, expression in enumerate(expressions):
-                builder.store(translator.value(expression), cgutils.gep(builder, out, i * PARTS))
+        places = {s: (k, i) for k, row in enumerate([[TIME], x, p]) for i, s in enumerate(row)}
+        entries = [(i, f) for i, f in enumerate(expressions) if f != 0]
+        if len(entries) < len(expressions):  # a Jacobian is mostly zeros
+            size = cgutils.intp_t(8 * WIDTH * len(expressions))
+            cgutils.memset(builder, function.args[-1], size, 0)
+        for first in range(0, len(entries), CHUNK):
+            with cgutils.for_range(builder, cgutils.intp_t(PARTS)) as loop:
+                rows = [builder.gep(row, [loop.index]) for row in function.args]
+                translator = _Translator(builder, rows, places)
+                for i, expression in entries[first : first + CHUNK]:
+                    builder.store(translator.value(expression), translator.address(-1, i))
         builder.ret_void()
         library.add_ir_module(module)
         return int(library.get_pointer_to_function(name))
@@ -57,7 +59,12 @@ def native(expressions: tuple[Any, ...], x: tuple[Any, ...], p: tuple[Any, ...])
 @dataclass
 class _Translator:
     builder: Any
-    known: dict[Any, Any]
+    rows: list[Any]  # the function's arguments
+    places: dict[sp.Symbol, tuple[int, int]]  # each symbol's argument, and its row in that
+    known: dict[Any, Any] = field(default_factory=dict)
+
+    def address(self, argument: int, row: int) -> Any:
+        return cgutils.gep(self.builder, self.rows[argument], row * PARTS)
 
     def value(self, node: Any) -> Any:
         """Each distinct subexpression is computed once."""
@@ -81,6 +88,8 @@ class _Translator:
 
     def _translate(self, node: Any) -> Any:
         builder, value, args = self.builder, self.value, node.args
+        if node.is_Symbol:
+            return builder.load(self.address(*self.places[node]))
         if node in (sp.true, sp.false):
             return TRUTH(int(bool(node)))
         if node.is_number:
@@ -100,8 +109,8 @@ class _Translator:
             return self._libm("pow", *args)
         if node.func in INTRINSIC:
             return elementwise(builder, INTRINSIC[node.func], value(args[0]))
-        if node.func in LIBM:
-            return self._libm(node.func.__name__, args[0])
+        if node.func.__name__ in LIBM.split():
+            return self._libm(node.func.__name__, *args)
         if node.func in (sp.Min, sp.Max):
             name = "minimum" if node.func is sp.Min else "maximum"
             return self._fold(functools.partial(elementwise, builder, name), args)
@@ -119,8 +128,8 @@ class _Translator:
             return result
         if node.is_Relational:
             return builder.fcmp_ordered(node.rel_op, *map(value, args))
-        if node.func in (sp.And, sp.Or):
-            return self._fold(builder.and_ if node.func is sp.And else builder.or_, args)
+        if node.func in LOGIC:
+            return self._fold(getattr(builder, LOGIC[node.func]), args)
         if node.func is sp.Not:
             return builder.not_(value(args[0]))
         if node.func is sp.ITE:

@@ -1,12 +1,12 @@
 """Teach numba to hold a kernel's variables in SIMD vectors, and compile kernels with a cache."""
 
-import contextlib
 import functools
 import hashlib
 import inspect
 import itertools
 import operator
 import os
+import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +16,7 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_jitable, register_model
 from numba.misc.appdirs import user_cache_dir
@@ -141,8 +142,12 @@ _define(kernels.rough_power, LANES, PAIR, _rough_power)
 
 
 def cache_folder() -> Path:
-    """Where compiled kernels are kept. Numba watches one source file; the name covers them all."""
+    """Where compiled kernels are kept: a folder for each version of the sources and each CPU.
+
+    Numba replaces its files atomically, so processes that compile at once write the same thing.
+    """
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources += repr((numba.__version__, cpu_target.target_context.codegen().magic_tuple())).encode()
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("epilib", False)
     return Path(root, "kernels-" + hashlib.sha256(sources).hexdigest()[:12])
 
@@ -163,10 +168,13 @@ def _compile(kernel: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
         if name.startswith("_") and inspect.isfunction(helper):
             register_jitable(error_model="numpy", forceinline=True, _nrt=False)(helper)
     jit = functools.partial(numba.njit, [signature], nogil=True, error_model="numpy", _nrt=False)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
-        with contextlib.suppress(Exception):  # an unwritable, full or damaged cache only costs time
-            return jit(cache=True)(kernel)
+        folder.mkdir(parents=True, exist_ok=True)  # or numba would turn to the install folder
+        return jit(cache=True)(kernel)
+    except Exception:  # an unwritable, full or damaged cache only costs time
+        shutil.rmtree(folder, ignore_errors=True)
         return jit()(kernel)
     finally:
         numba.config.CACHE_DIR = usual

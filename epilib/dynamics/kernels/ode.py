@@ -88,7 +88,7 @@ def integrate(
         t, end, status = clock[0] + 0.0, clock[1] + 0.0, spread(FINE)
         margin = 0.0 if method == MAP else 1e-14
         span = (t + margin * maximum(abs(t), end - t), end - margin * maximum(abs(end), end - t))
-        h = spread(1.0) if method == MAP else 1e-6 * (end - t)
+        h = spread(1.0) if method == MAP else maximum(1e-6 * (end - t), 1e-14 * abs(t))
         before, suspicion = spread(1.0), spread(0.0)
         call(rhs, span[0], x, p, slope)
         for k in range(len(times)):
@@ -97,7 +97,8 @@ def integrate(
                 live = (t < target) & (status == FINE)
                 if not some(live):
                     break
-                step, stiff = minimum(h, target - t), spread(0.0)
+                step = minimum((t + h) - t, target - t)  # one that the clock can take exactly
+                stiff = spread(0.0)
                 if method == EXPLICIT:
                     stiff = _dormand_prince(rhs, n, t, step, span, x, p, work, size)
                 elif method == IMPLICIT:
@@ -116,7 +117,7 @@ def integrate(
                 for i in range(n):
                     x[i] = where(good, new[i], x[i])
                     slope[i] = where(good, slope[6 * n + i], slope[i])
-                last = good & (h >= target - t)
+                last = good & (step == target - t)
                 t = where(last, target, where(good, t + step, t))
 
                 if method == MAP:
