@@ -14,7 +14,7 @@ from epilib.papers.ouaro2017.endemic import (
     r2t,
     regime,
 )
-from epilib.papers.ouaro2017.experiments import fractions_for
+from epilib.papers.ouaro2017.experiments import fractions_for, model_for
 from epilib.papers.ouaro2017.models import fraction_equations, fractions, seis, seits
 from epilib.papers.ouaro2017.printed import FIGURES, INITIAL, corrected
 from epilib.papers.ouaro2017.rates import sojourns
@@ -63,9 +63,11 @@ __all__ = [
     "endemic_fractions",
     "fraction_equations",
     "fractions",
+    "fractions_for",
     "growth_rate",
     "ledger",
     "lyapunov_function",
+    "model_for",
     "r0",
     "r1",
     "r1t",

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.integrate import odeint
 from scipy.stats import binomtest
 
 import epilib as ep
@@ -20,7 +19,11 @@ SEED = 2017
 
 
 def model_for(values: Values) -> Model:
-    """The model of sizes that has exactly these parameters."""
+    """The model of sizes that has exactly these parameters.
+
+    >>> model_for(dict(b=3, mu=1, cbeta=9, delta=2, d=3, k1=3)).compartments
+    ('S', 'E1', 'I')
+    """
     p = read(values)
     return (seits if p.treated else seis)(len(p.k), deaths="d1" in values)
 
@@ -54,17 +57,9 @@ def spectrum(values: Values) -> Any:
     return found[np.lexsort((-found.imag, -found.real))].astype(complex)
 
 
-def nudged(values: Values, times: Array, nudge: float = 1e-3) -> Array:
-    """``s - s*`` after moving a small fraction from ``s`` to ``i`` at the endemic equilibrium.
-
-    The solver is given the rates alone, so the result owes nothing to a derived Jacobian.
-    """
-    model, rates = fractions_for(values)
-    rest = endemic_fractions(values)
-    start = model.state_vector(rest | {"s": rest["s"] - nudge, "i": rest["i"] + nudge})
-    p = model.parameter_vector(rates)
-    states = odeint(model.numeric.rhs, start, times, (p,), rtol=1e-6, atol=1e-10, tfirst=True)
-    return states[:, 0] - rest["s"]
+def orbit(values: Values, end: float) -> ep.Run:
+    """A finely sampled run of the fractions, from 1% infectious."""
+    return ep.simulate(*fractions_for(values), {"s": 0.99, "i": 0.01}, np.linspace(0, end, 20001))
 
 
 def observed_regime(run: Any, level: float = 1e-3) -> Any:
@@ -91,15 +86,15 @@ def simulated_regime(values: Values, end: float = 60) -> Regime:
 
 
 def endemic_settings(count: int, least: float = 1) -> Iterator[dict[str, float]]:
-    """Seeded settings of SE^nIS with 1, 2, 3, 5 or 8 stages in turn.
+    """Seeded settings of SE^nIS with 1, 2 and 3 stages in turn.
 
-    Rates are log-uniform on 0.1 to 1000, and R1 on 1.02 to 100 times ``least``.
+    Rates are log-uniform on 0.01 to 1000, and ``R1 - least`` on 0.001 to 100.
     """
     rng = np.random.default_rng(SEED)
-    for n in np.resize([1, 2, 3, 5, 8], count):
-        b, delta, d, *rest = 10 ** rng.uniform(-1, 3, 2 * n + 2)
+    for n in np.resize([1, 2, 3], count):
+        b, delta, d, *rest = 10 ** rng.uniform(-2, 3, 2 * n + 2)
         values = staged(b=b, mu=b / 2, cbeta=1, delta=delta, d=d, k=(*rest[:n],), v=(*rest[n:],))
-        yield values | {"cbeta": least * 1.02 * (100 / 1.02) ** rng.uniform() / r1(values)}
+        yield values | {"cbeta": (least + 10 ** rng.uniform(-3, 2)) / r1(values)}
 
 
 class Ending(NamedTuple):
@@ -125,7 +120,7 @@ def stochastic_ending(values: Values, runs: int, initial: Values = INITIAL) -> E
     """
     model = model_for(values)
     stop = " + ".join(model.infected) + " < 1"
-    sample = ep.sample(model, values, initial, [0, 1000], runs=runs, seed=SEED, stop=stop)
+    sample = ep.sample(model, values, initial, [0, 1000], runs, SEED, stop=stop, progress=False)
     survivors = sample["N"][:, -1]
     lucky = np.random.default_rng(SEED + 1).random(runs) > (values["mu"] / values["b"]) ** survivors
     return Ending(

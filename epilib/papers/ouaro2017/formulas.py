@@ -1,4 +1,6 @@
-"""The paper's displayed formulas as it prints them, for ``n`` stages, to hold against the models."""
+"""The paper's formulas as it prints them, for ``n`` stages, to hold against the models."""
+
+from functools import partial
 
 import sympy as sp
 
@@ -106,6 +108,12 @@ def reduced(n: int, treated: bool = False) -> sp.Matrix:
         return sp.Matrix([first - (cbeta - d) * s * i, *rows[1:-1]])
     first = cbeta * i - (stages("k", n)[0] + stages("v", n)[0] + b - d * i) * e[0]
     return sp.Matrix([first - cbeta * sum(e) * i - cbeta * i**2, *rows[2:]])
+
+
+treated_sizes = partial(sizes, treated=True)
+treated_constant_sizes = partial(constant_sizes, treated=True)
+treated_fractions = partial(fractions, treated=True)
+treated_reduced = partial(reduced, treated=True)
 
 
 def lyapunov_factor(n: int) -> sp.Expr:

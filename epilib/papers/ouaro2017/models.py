@@ -100,7 +100,7 @@ def fraction_equations(sizes: Model) -> dict[str, sp.Expr]:
     at_one = {**share, sp.Symbol("N"): sp.S.One}
     changes = {x: sizes.equations[X.name].xreplace(at_one) for X, x in share.items()}
     s, *others = changes
-    growth = sp.expand(sum(changes.values()).xreplace({s: 1 - sum(others)}))
+    growth = sp.expand(sp.Add(*changes.values()).xreplace({s: 1 - sum(others)}))
     return {x.name: sp.expand(change - x * growth) for x, change in changes.items()}
 
 

@@ -20,9 +20,14 @@ CYCLE_THREE_STAGES = staged(
 
 #: Against the conjecture after Remark 2.12: a lethal disease, with a rare, sharply timed latency.
 ECHO = staged(
-    **{"b": 1, "mu": 0.5, "cbeta": 7000, "delta": 0.1, "d": 5000},
-    v=(5, *[1000] * 198),
-    k=(5000, *[0.01] * 198, 1000),
+    **{"b": 1, "mu": 0.5, "cbeta": 101.17, "delta": 0.01, "d": 100},
+    v=(1e-4, *[1] * 8),
+    k=(1000, *[1e-4] * 8, 1),
+)
+
+#: The same with four stages, the fewest for which we know of one.
+ECHO_FOUR_STAGES = staged(
+    b=6, mu=3, cbeta=100006.612, delta=0.01, d=1e5, v=(1e-7, 1, 1), k=(1e6, 1e-4, 1e-4, 1)
 )
 
 #: Against section 5: deaths in the first latent stage, and an endemic state although R0 < 1.

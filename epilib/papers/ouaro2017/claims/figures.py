@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -49,10 +48,10 @@ def table_2(rows: tuple[int, ...] = (1, 2, 3, 4, 5, 6)) -> Finding:
         if clear and endemic.regime(values) is wanted[0]:
             found[wanted[0]].append(experiments.simulated_regime(values, end=40))
     evidence = (
-        f"In 30 random settings (seed {experiments.SEED}; $n = 3$, five for each row, $R_1$ at least "
-        "0.05 from 1) the simulated outcome is the table's. Rows 1 to 3 are proved (Conjecture "
-        "2.13). Rows 4 to 6 are proved if the fractions converge (Theorem 2.14); in row 6, with "
-        "very many stages, they need not."
+        f"In 30 random settings (seed {experiments.SEED}; $n = 3$, five for each row, $R_1$ at "
+        "least 0.05 from 1) the simulated outcome is the table's. Rows 1 to 3 are proved "
+        "(Conjecture 2.13). Rows 4 to 6 are proved if the fractions converge (Theorem 2.14); in "
+        "row 6, with four stages or more, they need not."
     )
     checks = {
         f"row {row}": set(seen) == {row} for row, seen in zip(rows, found.values(), strict=True)
@@ -68,7 +67,7 @@ def figure_1(printed: Formula = formulas.sizes) -> Finding:
 
 
 @ledger.claim("Figure 2", "The diagram of SE$^n$ITS, system (3.1).", "ouaro-treatment")
-def figure_2(printed: Formula = partial(formulas.sizes, treated=True)) -> Finding:
+def figure_2(printed: Formula = formulas.treated_sizes) -> Finding:
     return judge(
         Verdict.REPRODUCED, _DIAGRAM, same("(3.1)", printed, lambda n: column(seits(n).equations))
     )

@@ -1,18 +1,17 @@
 """Section 2: the model without treatment."""
 
-import numpy as np
 import sympy as sp
-from scipy.optimize import newton
 
 import epilib as ep
 from epilib.ledger import Finding, Verdict, judge
 from epilib.model import Values
 from epilib.papers.ouaro2017 import endemic, experiments, formulas, theorems
 from epilib.papers.ouaro2017.claims import steps
+from epilib.papers.ouaro2017.claims.measure import judge_oscillation
 from epilib.papers.ouaro2017.claims.steps import EXACT, STAGES, Formula, column, ledger, same
 from epilib.papers.ouaro2017.formulas import b, d, i, mu
 from epilib.papers.ouaro2017.models import fraction_equations, fractions, seis
-from epilib.papers.ouaro2017.witnesses import ECHO
+from epilib.papers.ouaro2017.witnesses import ECHO, ECHO_FOUR_STAGES
 
 PROVED = Verdict.PROVED
 
@@ -140,29 +139,18 @@ def remark_2_12(printed: Formula = formulas.lyapunov_factor) -> Finding:
     "Without treatment, an endemic equilibrium is globally stable whenever $R_1 > 1$.",
     "ouaro-untreated",
 )
-def untreated_conjecture(witness: Values = ECHO, frequency: float = 30) -> Finding:
-    root = newton(lambda x: endemic.characteristic(witness, x), frequency * 1j, maxiter=200)
-    swings = np.ptp(experiments.nudged(witness, np.linspace(0, 3, 3001))[1:].reshape(3, -1), axis=1)
-    rate = np.log(swings[2] / swings[1])
-    evidence = (
-        "With $n = 200$, $b = 1$, $c\\beta = 7000$, $d = k_1 = 5000$, $\\delta = 0.1$, $v_1 = 5$, "
-        "every other $v_m$ and $k_n$ 1000 and every other $k_m$ 0.01, "
-        f"$R_1 = {theorems.r1(witness):.3f}$ and the only endemic equilibrium is unstable. Its "
-        f"characteristic function vanishes at ${root.real:.3f} \\pm {root.imag:.2f}i$, and in a "
-        f"simulation a small disturbance grows at the rate {rate:.2f}. The rates are far from "
-        "those of tuberculosis. The equilibrium is locally stable whenever $d i^* \\le b$."
+def untreated_conjecture(witness: Values = ECHO, small: Values = ECHO_FOUR_STAGES) -> Finding:
+    setting = (
+        "With $n = 10$, $b = 1$, $c\\beta = 101.17$, $d = 100$, $\\delta = 0.01$, $k_1 = 1000$, "
+        "$v_2 = \\dots = v_9 = k_{10} = 1$, and $v_1$ and every other $k_m$ 0.0001, "
+        f"$R_1 = {theorems.r1(witness):.4f}$."
     )
-    checks = {
-        "a root in the right half-plane": root.real > 0,
-        "it is a root": abs(endemic.characteristic(witness, root)) < 1e-9,
-        "the simulation grows at that rate": abs(rate / root.real - 1) < 0.1,
-    }
-    return judge(Verdict.REFUTED, evidence, checks)
+    return judge_oscillation(setting, witness, small, end=3000)
 
 
 @ledger.claim(
     "Section 2.4 (few stages)",
-    "That conjecture holds for a small number of stages, as in the paper's simulations.",
+    "That conjecture holds with at most three stages, as in the paper's simulations.",
     "ouaro-untreated",
 )
 def few_stages(threshold: float = 1) -> Finding:
@@ -170,14 +158,17 @@ def few_stages(threshold: float = 1) -> Finding:
     if any(theorems.r1(values) <= 1 for values in settings):
         return judge(Verdict.SUPPORTED, "", {"an endemic equilibrium exists": False})
     decay = [-experiments.spectrum(values)[0].real for values in settings]
+    beyond = sum(endemic.growth_rate(values) < -values["mu"] for values in settings)
     misses = []
     for values, rate in zip(settings[:50], decay, strict=False):
         final = experiments.paths(values, [0, 60 / abs(rate)], count=1)[0].final
         misses += [abs(final[x] - y) for x, y in endemic.endemic_fractions(values).items()]
     evidence = (
-        f"In {len(settings):,} random settings (seed {experiments.SEED}; $n$ = 1, 2, 3, 5, 8; rates "
-        "log-uniform on 0.1 to 1000, $R_1$ on 1.02 to 100) the equilibrium is locally stable. In "
-        "the first 50, a run from a random state ends within 1e-6 of it. This is not a proof."
+        f"In {len(settings):,} random settings (seed {experiments.SEED}; $n$ = 1, 2, 3; rates "
+        "log-uniform on 0.01 to 1000, $R_1 - 1$ on 0.001 to 100) the equilibrium is locally "
+        f"stable, also in the {beyond} with $d i^* > b$, where the chapter's stability theorem is "
+        "silent. In the first 50, a run from a random state ends within 0.000001 of it. This is no "
+        "proof, and could miss a window as narrow as the counterexample's."
     )
     checks = {"locally stable": min(decay) > 0, "runs converge": max(misses) < 1e-6}
     return judge(Verdict.SUPPORTED, evidence, checks)

@@ -1,8 +1,5 @@
 """Section 3: the model with treatment."""
 
-from functools import partial
-
-import numpy as np
 import sympy as sp
 
 import epilib as ep
@@ -10,6 +7,7 @@ from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.model import Values
 from epilib.papers.ouaro2017 import endemic, experiments, formulas, theorems
 from epilib.papers.ouaro2017.claims import steps
+from epilib.papers.ouaro2017.claims.measure import judge_oscillation
 from epilib.papers.ouaro2017.claims.steps import EXACT, Formula, column, ledger, same
 from epilib.papers.ouaro2017.formulas import I, mu, r, stages
 from epilib.papers.ouaro2017.models import fraction_equations, seis, seits
@@ -46,10 +44,10 @@ def priority(printed: Formula = formulas.rt_terms) -> Finding:
 
     def in_rates(n: int) -> sp.Expr:
         treated = theorems.treated_fractions(seits(n))
-        return sum(printed(n)).xreplace(dict(zip(shares(n), treated, strict=True)))
+        return sp.Add(*printed(n)).xreplace(dict(zip(shares(n), treated, strict=True)))
 
     checks = same("RT", in_rates, lambda n: steps.threshold(seits(n)))
-    total = sum(printed(3))
+    total = sp.Add(*printed(3))
     first, second, third, infectious = (
         -total.diff(x).xreplace(dict.fromkeys(shares(3), 0)) for x in shares(3)
     )
@@ -60,8 +58,8 @@ def priority(printed: Formula = formulas.rt_terms) -> Finding:
     early, late = (seits().evaluate(slope.diff(x), values) for x in stages("r", 3)[::2])
     evidence = (
         f"{EXACT} (the order for $n = 3$), when equal *fractions* are treated. For equal treatment "
-        "*rates* the order can reverse: with Figure 4's rates, a unit of $r_1$ lowers $\\ln R_T$ by "
-        f"{early:.3f} and a unit of $r_3$ by {late:.3f}. The paper names no cost."
+        "*rates* the order can reverse: with Figure 4's rates, a unit of $r_1$ lowers $\\ln R_T$ "
+        f"by {early:.3f} and a unit of $r_3$ by {late:.3f}. The paper names no cost."
     )
     return judge(PROVED, evidence, checks | {"the order reverses": late > early})
 
@@ -109,7 +107,7 @@ def theorem_3_5(printed: Formula = formulas.treatment_rate) -> Finding:
 @ledger.claim(
     "Theorem 3.6", "Sizes are constant exactly under (3.5) and (3.6).", "ouaro-constant-treated"
 )
-def theorem_3_6(printed: Formula = partial(formulas.constant_sizes, treated=True)) -> Finding:
+def theorem_3_6(printed: Formula = formulas.treated_constant_sizes) -> Finding:
     return judge(PROVED, f"{EXACT}.", steps.constant_sizes(seits, printed))
 
 
@@ -136,12 +134,12 @@ def remark_3_7(degree: int = 1) -> Finding:
 
 
 @ledger.claim("Equation 3.7", "The system of the fractions.", "ouaro-fractions-treated")
-def equation_3_7(printed: Formula = partial(formulas.fractions, treated=True)) -> Finding:
+def equation_3_7(printed: Formula = formulas.treated_fractions) -> Finding:
     return judge(PROVED, f"{EXACT}, by the quotient rule.", steps.fraction_system(seits, printed))
 
 
 @ledger.claim("Equation 3.8", "The same system without $\\tau$.", "ouaro-fractions-treated")
-def equation_3_8(printed: Formula = partial(formulas.reduced, treated=True)) -> Finding:
+def equation_3_8(printed: Formula = formulas.treated_reduced) -> Finding:
     def derived(n: int) -> sp.Matrix:
         changes = column(fraction_equations(seits(n)))[:-1, :]
         return steps.on_simplex(changes, seits(n), drop=formulas.tau)
@@ -201,34 +199,18 @@ def uniqueness(printed: Formula = formulas.r1t) -> Finding:
     "ouaro-cycle",
 )
 def conjecture_3_9(witness: Values = CYCLE, small: Values = CYCLE_THREE_STAGES) -> Finding:
-    model, rates = experiments.fractions_for(witness)
-    found = ep.equilibria(model, rates, at={"s": 1})
-    leading, other = found[-1].eigenvalues[0], experiments.spectrum(small)[0]
-    run = ep.simulate(model, rates, {"s": 0.99, "i": 0.01}, np.linspace(0, 1, 20001))
-    before, last = run["i"][1:].reshape(10, -1)[-2:]
-    evidence = (
+    setting = (
         "With $n = 7$, $b = d = 1$, $c\\beta = 66000$, $\\delta = 37000$, $k_1 = 10000$, "
-        "$v_1 = 6000$, $v_2 = \\dots = v_6 = r_7 = \\theta = 400$ and every other $k_m$, $r_m$ and "
-        f"$r$ 0.1, $R_{{1T}} = {theorems.r1t(witness):.4f}$. Exact elimination finds one endemic "
-        f"equilibrium, with eigenvalues ${leading.real:.2f} \\pm {leading.imag:.2f}i$. A simulation "
-        f"settles on a cycle with $i$ between {last.min():.6f} and {last.max():.5f}. Three stages "
-        f"fail too, with eigenvalues ${other.real:.0f} \\pm {other.imag:.0f}i$. Both settings are "
-        "far from tuberculosis. Existence and uniqueness do hold."
+        "$v_1 = 6000$, $v_2 = \\dots = v_6 = r_7 = \\theta = 400$, and $r$ and every other $k_m$ "
+        f"and $r_m$ 0.1, $R_{{1T}} = {theorems.r1t(witness):.4f}$."
     )
-    checks = {
-        "one endemic equilibrium": found.complete and [x.endemic for x in found] == [False, True],
-        "it is unstable": leading.real > 0,
-        "the oscillation lasts": abs(np.ptp(last) / np.ptp(before) - 1) < 1e-3,
-        "and is large": last.max() > 2 * last.min() > 0,
-        "three stages": other.real > 0 and abs(endemic.characteristic(small, other)) < 1e-8,
-    }
-    return judge(Verdict.REFUTED, evidence, checks)
+    return judge_oscillation(setting, witness, small, end=1)
 
 
 @ledger.claim(
     "Conjecture 3.10",
     "With $R_{1T} < 1$ the infected vanish, level off or grow as $R_T < 1$, $= 1$ or $> 1$.",
-    "ouaro-sizes",
+    "ouaro-sizes-treated",
 )
 def conjecture_3_10(printed: Formula = formulas.rt) -> Finding:
     checks = same("threshold", printed, lambda n: theorems.reproduction(seits(n), mu))
@@ -247,13 +229,13 @@ def theorem_3_11_1(printed: str = steps.GROWTH) -> Finding:
 
 
 @ledger.claim("Theorem 3.11 (2)", "If $R_{2T} = 1$, the population levels off.", "ouaro-r2t")
-def theorem_3_11_2(printed: str = steps.GROWTH) -> Finding:
+def theorem_3_11_2() -> Finding:
     evidence = (
         "The proof needs $i - i^*$ to be integrable. The chapter proves the statement unless the "
         "equilibrium has purely imaginary eigenvalues; with treatment it can have them, and at "
         f"such a point the statement is undecided. {EXACT}: zero is never an eigenvalue."
     )
-    checks = steps.population_growth(seits, printed) | steps.linearisation(seits)
+    checks = steps.population_growth(seits) | steps.linearisation(seits)
     return judge(Verdict.OPEN, evidence, checks | steps.falling(seits))
 
 
@@ -268,9 +250,9 @@ def theorem_3_11_3(bound: float = 0) -> Finding:
     if bound == 1:
         return judge(PROVED, f"{EXACT}.", checks)
     evidence = (
-        "$R_{2T} = b/(\\mu + di^*)$ is never negative; the condition is $R_{2T} < 1$, as in Theorem "
-        f"2.14. Figure 17, with $d = 30$, dies out at $R_{{2T}} = {ratio:.3f}$. The slip could come "
-        "from the transcription."
+        "$R_{2T} = b/(\\mu + di^*)$ is never negative; the condition is $R_{2T} < 1$, as in "
+        f"Theorem 2.14. Figure 17, with $d = 30$, dies out at $R_{{2T}} = {ratio:.3f}$. The slip "
+        "could come from the transcription."
     )
     return judge(Verdict.CORRECTED, evidence, checks | {"it misses the witness": ratio >= bound})
 

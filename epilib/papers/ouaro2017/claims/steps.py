@@ -115,8 +115,12 @@ def lyapunov(family: Family) -> Steps:
 @cache
 def falling(family: Family) -> Steps:
     """Every sojourn falls as ``z`` rises, and with them ``R(z)`` and ``G(z)``."""
-    times = sojourns(family(2), z).values()
-    return {"sojourns fall": all(ep.nonnegative(-time.diff(z), strict=True) for time in times)}
+    steps = {}
+    for n in STAGES:
+        slopes = column(sojourns(family(n), z)).diff(z)
+        positive = {x: sp.Dummy(positive=True) for x in slopes.free_symbols}
+        steps[f"sojourns fall, n = {n}"] = all(x.is_negative for x in slopes.xreplace(positive))
+    return steps
 
 
 @cache
