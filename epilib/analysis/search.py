@@ -48,7 +48,7 @@ def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> 
     with np.errstate(all="ignore"):
         for alive in islice(_supports(model, p, scale), MAX_SUPPORTS):
             for level in np.linspace(0, -14, STARTS):
-                start = np.log(scale) + random.uniform(-3, 0, size) + level * infected
+                start = np.log(scale) + random.uniform(-7, 0, size) + level * infected
                 fit = least_squares(
                     lambda logs, alive: balance(logs, alive)[0],
                     start[alive],

@@ -147,13 +147,13 @@ def _width(latex: str) -> float:
     return 1 + glyphs * (0.6 if r"\frac" in latex else 1)
 
 
-def _wrapped(formula: Any, printer: _Printer) -> str:
+def _wrapped(formula: Any, printer: _Printer, room: int = LINE) -> str:
     """A formula for the right of an ``aligned`` block, broken between terms if it is long."""
     if not isinstance(formula, sp.Expr) or isinstance(formula, sp.MatrixBase):
         return formula if isinstance(formula, str) else str(printer.doprint(formula))
     lines = [""]
     for term in printer.signed_terms(formula):
-        if lines[-1] and _width(lines[-1]) + _width(term) > LINE:
+        if lines[-1] and _width(lines[-1]) + _width(term) > room:
             lines.append("")
         lines[-1] += " " + term
     return r" \\ &\quad".join(lines).strip()
@@ -198,7 +198,7 @@ def typeset(model: Model) -> str:
         x = model.tex(name)
         left = f"{x}(t+1)" if model.discrete else rf"\frac{{d{{{x}}}}}{{dt}}"
         formula = _losses_gathered(model, sp.Symbol(name), formula)
-        rows.append(f"{left} &= {_wrapped(formula, printer)}")
+        rows.append(f"{left} &= {_wrapped(formula, printer, LINE - 10 * model.discrete)}")
     rows += [f"{model.tex(n)} &= {_wrapped(f, printer)}" for n, f in model.where.items()]
     for event in model.events:
         for name, formula in event.changes.items():

@@ -3,6 +3,7 @@ import pytest
 
 import epilib as ep
 from epilib.analysis.search import search
+from epilib.papers import lozi_elaydi
 
 SIS = ep.Model("S -> I : beta*S*I \n I -> S : gamma*I", infected=["I"])
 STRAINS = "S -> I1 : b1*S*I1 \n I1 -> S : I1 \n S -> I2 : b2*S*I2 \n I2 -> S : I2"
@@ -148,3 +149,9 @@ def test_reinfection_with_a_varying_population_is_solved_completely(seed):
     expected = I[np.flatnonzero(np.diff(np.sign(excess)))]
     assert found.complete
     assert [each.state["I"] for each in found[1:]] == pytest.approx(sorted(expected), rel=1e-2)
+
+
+def test_the_search_finds_a_state_with_few_susceptibles_left():
+    model, values = lozi_elaydi.seit("N(t)"), lozi_elaydi.witnesses.TWO_LEVELS
+    end = ep.simulate(model, values, {"I": 1000}, [0, 20_000]).final
+    assert ep.equilibria(model, values)[-1].state == pytest.approx(end)
