@@ -45,7 +45,7 @@ def entropy_steps(model: Model, step: sp.Matrix, case: dict[sp.Symbol, int]) -> 
     def Phi(u: sp.Expr) -> sp.Expr:
         return u - 1 - logs[u] if u in logs else volterra(u, sp.S.One)
 
-    bound = sum(
+    bound: sp.Expr = sum(
         weight * (sum(amount * Phi(u) for amount, u in row) - size * Phi(now))
         for weight, row, size, now in zip(weights, parts, sizes, (s, e, i), strict=True)
     )

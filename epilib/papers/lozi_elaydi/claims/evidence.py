@@ -3,7 +3,7 @@
 import numpy as np
 
 from epilib.display.text import number, tex_name
-from epilib.dynamics.simulate import simulate
+from epilib.dynamics.simulate import settles
 from epilib.ledger import Ledger
 from epilib.model import Model, Values
 from epilib.papers.lozi_elaydi.models import exit_fractions
@@ -41,5 +41,4 @@ def reaches(
     model: Model, values: Values, initial: Values, state: Values, steps: int = 3000
 ) -> bool:
     """Whether the orbit from ``initial`` ends within a thousandth of a person of ``state``."""
-    final = simulate(model, values, initial, [0, steps]).final
-    return bool(abs(model.state_vector(final) - model.state_vector(state)).max() < 1e-3)
+    return settles(model, values, [initial], state, steps, 1e-3)

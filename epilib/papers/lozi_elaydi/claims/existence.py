@@ -43,6 +43,7 @@ def convexity_steps(
     escaping = sp.cancel(mu1 * S * solved[al.phi1])
     slope, offset = sp.cancel(escaping.diff(S)), -escaping.subs(S, 0)
     curvature = K * Lambda / d * (slope**2 / escaping**2 - 1 / S**2)
+    bends = f.replace(sp.log, lambda u: sp.log(sp.factor(u))).diff(S, 2)
     tangent = d * alpha * beta1 * (1 - 1 / threshold.xreplace(case))
     at_total = f.xreplace({S: Lambda / d}).replace(sp.log, lambda u: sp.log(sp.cancel(u)))
     shares = {th.p: th.p / (1 + th.p)}
@@ -51,7 +52,7 @@ def convexity_steps(
         "f has a pole at a positive S": all(
             nonnegative(x.xreplace(shares), strict=True) for x in (K, slope, offset)
         ),
-        "the second derivative": identical(f.diff(S, 2), curvature),
+        "the second derivative": identical(bends, curvature),
         "N* is a solution": identical(at_total, LEVEL),
         "the slope at N*": identical(f.diff(S).xreplace({S: Lambda / d}), tangent),
     }
@@ -77,7 +78,7 @@ def equation_20(printed: sp.Expr = slides.EQUATION_20) -> Finding:
 
 
 @ledger.claim(
-    "Proposition 9", "The equilibria with recovery and disease deaths.", "lozi-proposition-9"
+    "Proposition 9", "The equilibria with recovery and disease deaths.", "lozi-equilibria"
 )
 def proposition_9(
     printed: sp.Expr = slides.EQUATION_9,
@@ -86,7 +87,8 @@ def proposition_9(
 ) -> Finding:
     model, values = endogenous(), witnesses.FATAL | {"r1": 0}
     solved, (found,) = al.equilibrium(model), endemic_states(model, values)
-    K1, K1_prime, K = *sp.symbols("K1 K1_prime"), (d + alpha) * th.b - alpha * r2
+    K1, K1_prime = sp.symbols("K1 K1_prime")
+    K = (d + alpha) * th.b - alpha * r2
     stated = {x: formula.subs(r1, 0) for x, formula in solved.items()}
     readings = [printed.xreplace({K1_prime: constant, K1: k}).subs(r1, 0) for k in (K, constant)]
     steps = {

@@ -121,7 +121,7 @@ def polynomial(printed: sp.Expr = slides.POLYNOMIAL) -> Finding:
 @ledger.claim(
     "Theorem 14",
     "Quoted: if the fixed point is locally stable, that of a nearby map attracts every orbit.",
-    "lozi-theorem-14",
+    "lozi-quoted",
 )
 def theorem_14(example: sp.Expr = TWO_CYCLE) -> Finding:
     x = sp.Symbol("x")
@@ -148,7 +148,7 @@ def theorem_14(example: sp.Expr = TWO_CYCLE) -> Finding:
 @ledger.claim(
     "Theorem 15",
     "Quoted: local stability passes from a limiting equation to a non-autonomous one.",
-    "lozi-theorem-15",
+    "lozi-quoted",
 )
 def theorem_15(example: sp.Expr = DRIFTING) -> Finding:
     x = sp.Symbol("x")

@@ -5,10 +5,10 @@ import sympy as sp
 from epilib.analysis.formulas import identical
 from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.papers.lozi_elaydi import printed as slides
-from epilib.papers.lozi_elaydi.algebra import next_state
+from epilib.papers.lozi_elaydi.algebra import next_state, phi1
 from epilib.papers.lozi_elaydi.claims.evidence import ledger
 from epilib.papers.lozi_elaydi.models import endogenous, exogenous, seit
-from epilib.papers.lozi_elaydi.theorems import N, mu2
+from epilib.papers.lozi_elaydi.theorems import N, S, mu1, mu2
 
 
 @ledger.claim("Equation 1", "The endogenous map.", "lozi-maps")
@@ -17,16 +17,15 @@ def equation_1(printed: sp.Matrix = slides.SYSTEM_1) -> Finding:
 
 
 @ledger.claim("Equation 2", "The exogenous map.", "lozi-maps")
-def equation_2(
-    printed: sp.Matrix = slides.SYSTEM_2, above: sp.Matrix = slides.SYSTEM_2_ABOVE
-) -> Finding:
+def equation_2(printed: sp.Matrix = slides.SYSTEM_2) -> Finding:
+    mended = printed + sp.Matrix([(mu1 - 1) * phi1 * S, 0, 0])
     correction = (
         r"In the equation for $S$, the term $e^{-\beta_1 I/N} S$ lacks its factor $\mu_1$. The "
         "display just above it has the factor, and the loss may lie with the transcription. Here "
         r"$\phi_1$ stands for the exponential."
     )
     derived = next_state(exogenous())
-    return judge_formula(printed, derived, "The flows add up to system (2).", above, correction)
+    return judge_formula(printed, derived, "The flows add up to system (2).", mended, correction)
 
 
 @ledger.claim(

@@ -87,7 +87,7 @@ def backward_condition(condition: Callable[[Model], sp.Expr] = backward_coeffici
     }
     evidence = (
         r"For the exogenous map it is $(d + r_1) \mu_2 \beta_2 > (d + \alpha + r_1)(d + \gamma + "
-        r"r_2 + \alpha c + \alpha \beta_1/2)$, where $c = 1 + \gamma/d$ with $N^*$ and $c = 1$ "
+        r"r_2 + \alpha n + \alpha \beta_1/2)$, where $n = 1 + \gamma/d$ with $N^*$ and $n = 1$ "
         "with $N(t)$. The quadratic term on the centre manifold is verified exactly, for the SEIT "
         "map too; the centre manifold theorem is taken as given."
     )
@@ -130,7 +130,7 @@ def exogenous_extinction(
     "lozi-uniqueness",
 )
 def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Finding:
-    g, h, x = al.g, *sp.symbols("h x")
+    g, h, x = sp.symbols("g h x")
     change = al.next_state(exogenous()) - sp.Matrix([S, E, I])
     change = change.xreplace({al.phi1: 1 - g / mu1, sp.Symbol("phi2"): 1 - h / mu2})
     steps = {}
@@ -165,16 +165,17 @@ def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Finding:
     "lozi-oscillation",
 )
 def exogenous_stability(settings: Mapping[str, Values] = witnesses.OSCILLATING) -> Finding:
-    steps, examples = {}, []
+    steps: dict[str, object] = {}
+    examples = []
     for total, values in settings.items():
         model = exogenous(total)
         state = endemic_states(model, values)[-1]
         modulus = abs(ev.multipliers(model, values, state)[0])
-        run = simulate(model, values, state | {"I": 1.01 * state["I"]}, range(6000))
+        run = simulate(model, values, state | {"I": 1.01 * state["I"]}, range(8000))
         steps |= {
             f"admissible, with {total}": ev.admissible(model, values) and r0(model, values) > 1,
             f"an eigenvalue is outside with {total}": modulus > 1,
-            f"a nudge grows with {total}": np.ptp(run["I"][3000:]) > 0.5 * state["I"],
+            f"a nudge grows with {total}": np.ptp(run["I"][4000:]) > 0.5 * state["I"],
         }
         examples.append(
             f"With ${total.replace('*', '^*')}$ and {listed(values)}, $R_0$ is "

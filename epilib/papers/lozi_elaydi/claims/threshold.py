@@ -123,7 +123,7 @@ def theorem_1(printed: sp.Expr = slides.R0, jacobian: sp.Matrix = slides.JACOBIA
 @ledger.claim(
     "Theorem 2",
     "LaSalle's principle, quoted with one level $c$ of $V$ for all orbits.",
-    "lozi-theorem-2",
+    "lozi-theorem-3",
 )
 def theorem_2(starts: tuple[float, float] = (1, 2)) -> Finding:
     model, (I, R) = Model("I -> R : I/2", discrete=True), sp.symbols("I R")

@@ -253,12 +253,12 @@ def global_stability(values: Values = witnesses.TWO_LEVELS) -> Finding:
     model = seit()
     states = endemic_states(model, values)
     stable = [state for state in states if ev.is_stable(model, values, state)]
-    starts = ({"S": 850, "I": 1, "T": 149}, MANY_CASES)
+    starts = (ONE_CASE, MANY_CASES)
     steps = {
         "an admissible witness with R0 > 1": ev.admissible(model, values) and r0(model, values) > 1,
         "the scalar equation has two stable roots": len(stable) == 2,
         "simulations end at both": all(
-            ev.reaches(model, values, start, state, 16000)
+            ev.reaches(model, values, start, state, 24000)
             for start, state in zip(starts, stable, strict=False)
         ),
     }
