@@ -67,8 +67,8 @@ def link(claim: Claim) -> str:
 
 def verdicts(paper: str) -> Markdown:
     """The ledger of one work as a table, every verdict computed."""
-    rows = [[link(c), c.statement, badge(c.check().verdict)] for c in claims(paper)]
-    return table(rows, ["Claim", "Statement", "Verdict"])
+    rows = [[f"{link(c)}. {c.statement}", badge(c.check().verdict)] for c in claims(paper)]
+    return table(rows, ["Claim", "Verdict"])
 
 
 def tally(works: Mapping[str, str]) -> Markdown:
