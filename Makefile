@@ -25,7 +25,7 @@ refresh: .venv/ready  ## rerun the notebooks and store their outputs
 pdf: .venv/ready  ## write _build/latex/epilib.pdf; needs XeLaTeX and latexmk
 	$(BIN)/jupyter-book build . --all --builder pdflatex
 
-bench: .venv/ready .venv-bench/ready  ## time the solvers against their peers, and the sliders
+bench: book .venv-bench/ready  ## time the solvers against their peers, and the sliders
 	.venv-bench/bin/python benchmarks/run.py
 	$(BIN)/python benchmarks/what_if.py
 

@@ -30,10 +30,12 @@ sphinx:
     - sphinx_proof
     - sphinx.ext.autodoc
   local_extensions:
+    alt_text: book/_ext
     sbml_downloads: book/_ext
   config:
     language: en
     html_static_path: [book/_static]
+    html_domain_indices: false
     html_css_files: [book.css, what_if.css]
     html_js_files: [what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
     html_theme_options:
