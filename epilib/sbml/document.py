@@ -92,8 +92,11 @@ def _decode(data: bytes) -> str:
     encoding = next(marked, declared[1].decode() if declared else "utf-8")
     try:
         text = data.decode(encoding)
-    except (LookupError, UnicodeError):
-        raise ModelError(f"the file cannot be read as {encoding} text; save it as UTF-8") from None
+    except (LookupError, UnicodeError) as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ModelError(
+            f"line {line} cannot be read as {encoding} text; save the file as UTF-8"
+        ) from None
     return re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", r"\1", text)
 
 

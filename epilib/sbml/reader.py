@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from epilib.analysis.time_limit import within
-from epilib.errors import ModelError
+from epilib.errors import ModelError, excerpt
 from epilib.expressions import TIME, exact
 from epilib.flows import Flow
 from epilib.model import Model, write_out
@@ -30,7 +30,9 @@ def read_sbml(
     file. Whatever would change the dynamics and cannot be expressed, such as a delay, an algebraic
     rule or a state-triggered event, raises :class:`~epilib.ModelError` that names it.
     """
-    with blame(Path(path).name):
+    if not isinstance(path, str | PathLike) or str(path).lstrip().startswith("<"):
+        raise ModelError(f"read_sbml takes the path of a file, not {excerpt(path)}.")
+    with blame(Path(path).name or repr(str(path))):
         document = load(path)
         try:
             return within(MOST_SECONDS, lambda: _convert(Contents(document.getModel()), infected))

@@ -120,6 +120,12 @@ def test_a_capacity_for_treatment_makes_a_fold_at_its_kink():
     assert [point.value for point in found.points] == pytest.approx([smooth, 3, 3 / 0.95], rel=1e-6)
 
 
+def test_the_parameter_may_be_an_exponent():
+    """S I^(p - 1) is greatest at I = 1 - 1/p, where it is 4/27 for p = 3."""
+    found = ep.bifurcation(sis("27/4*S*I^p"), {}, "p", (1.5, 6), at=ONE)
+    assert_points(found, ("fold", 3))
+
+
 def test_a_closed_loop_of_equilibria():
     found = ep.bifurcation(sis("8*S*I^2*(1 - 4*(p - 2)^2)"), {}, "p", (1.5, 2.5), at=ONE)
     assert_points(found, ("fold", 2 - 8**-0.5), ("fold", 2 + 8**-0.5))

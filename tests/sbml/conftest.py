@@ -84,7 +84,7 @@ def agree():
     def check(path, setting=None, end=40.0):
         model, values, initial = setting or ep.read_sbml(path)
         times = np.linspace(0, end, 41)
-        run = ep.simulate(model, values, initial, times, rtol=1e-11)
+        run = ep.simulate(model, values, initial, times)
         peer = roadrunner.RoadRunner(str(path))
         peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = 1e-12, 1e-18
         peer.integrator.maximum_num_steps = 10**6

@@ -45,7 +45,7 @@ BAD_FILES = {
     "XML elements": b"<sbml>" + b"<a/>" * 200_000,
     "larger than.*5 MB": b"<sbml>" + b" " * 5_000_000,
     "compressed": gzip.compress(b"<sbml/>"),
-    "cannot be read as utf-8": b"<sbml name='\xe9'/>",
+    "line 2 cannot be read as utf-8": b"<sbml\nname='\xe9'/>",
     "cannot be read as nonsense": b"<?xml version='1.0' encoding='nonsense'?><sbml/>",
     "invalid SBML": b"<sbml/>",
     "Level 1": b'<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"/>',
@@ -67,6 +67,9 @@ def test_missing_files_and_folders(tmp_path):
         ep.read_sbml(tmp_path / "absent.xml")
     with pytest.raises(ep.ModelError, match="not a file"):
         ep.read_sbml(tmp_path)
+    for mistake in (None, "<sbml/>", b"<sbml/>"):
+        with pytest.raises(ep.ModelError, match="takes the path of a file"):
+            ep.read_sbml(mistake)
 
 
 @pytest.mark.parametrize(

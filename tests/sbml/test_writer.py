@@ -2,7 +2,6 @@
 
 import importlib
 
-import numpy as np
 import pytest
 
 import epilib as ep
@@ -69,8 +68,8 @@ def test_the_books_models(tmp_path, agree, name):
     model, values, initial = EXAMPLES[name]
     path = export(tmp_path, EXAMPLES[name])
     p, x = model.parameter_vector(values), model.state_vector(initial)
-    fastest = abs(np.linalg.eigvals(model.numeric.jacobian(0, x, p))).max()
-    agree(path, EXAMPLES[name], end=100 / fastest)
+    for end in (1, 50):
+        agree(path, EXAMPLES[name], end=end)
     again, values_again, initial_again = ep.read_sbml(path)
     assert (again.compartments, again.infected) == (model.compartments, model.infected)
     assert [flow[:2] for flow in again.flows] == [flow[:2] for flow in model.flows]
