@@ -72,12 +72,24 @@ def test_the_invariant_region_is_kept_and_v_dfe_falls_in_it():
     assert (np.diff(bame.disease_free_lyapunov(3, along)) < 0).all()
 
 
-def test_seir_has_the_endemic_state_of_seis_with_recovery_counted_as_death():
-    model, values, start = bame.EXAMPLES["seir"]
-    reduced = {name: rate for name, rate in values.items() if name not in ("gamma4", "mu_R")}
-    expected = bame.endemic(3, reduced | {"gamma0": 0, "mu_I": values["mu_I"] + values["gamma4"]})
-    expected["R"] = values["gamma4"] * expected["I"] / values["mu_R"]
-    assert ep.simulate(model, values, start, [0, 5000]).final == pytest.approx(expected, rel=1e-6)
+@pytest.mark.parametrize(("build", "extra"), [(bame.seir, {}), (bame.unified, {"gamma0": 0.05})])
+def test_the_theorems_take_the_values_of_a_model_with_immunity(build, extra):
+    _, values, start = bame.EXAMPLES["seir"]
+    model, values = build(3), values | extra
+    run = ep.simulate(model, values, start, [0, 20, 50, 100, 200, 5000])
+    assert run.final == pytest.approx(bame.endemic(3, values), rel=1e-6)
+    assert bame.r0(3, values) == pytest.approx(ep.r0(model, values))
+    assert bame.disease_free(3, values) == pytest.approx(ep.equilibria(model, values)[0].state)
+    along = values | {name: run[name][1:] for name in model.compartments}
+    assert (np.diff(bame.endemic_lyapunov(3, along)) < 0).all()
+
+
+@pytest.mark.parametrize("shape", [2, (2, 1)])
+def test_the_general_search_finds_a_multiple_of_the_papers_function(shape):
+    model, values, state = draw(shape, 3)
+    found = model.evaluate(ep.lyapunov(model, values).function, state)
+    factor = 1 - values["gamma0"] / (values["beta"] * bame.endemic(shape, values)["S"])
+    assert found == pytest.approx(factor * bame.endemic_lyapunov(shape, values | state))
 
 
 @pytest.mark.parametrize("shape", [7, (2, 1, 1, 2)])

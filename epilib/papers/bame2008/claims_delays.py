@@ -118,8 +118,8 @@ def chain_trick(printed: Printed = paper.erlang_density) -> Finding:
     return judge(
         Verdict.PROVED,
         "With equal stages in each chain and a latent death rate $\\mu_E$, the flow into $I$ after "
-        "a unit impulse is $e^{-\\mu_E t} \\sum_i \\pi_i\\, g_{n_i, b_i}(t)$. Variation of constants "
-        f"is taken as given. {FOR_LENGTHS}",
+        "a unit impulse is $e^{-\\mu_E t} \\sum_i \\pi_i\\, g_{n_i, b_i}(t)$. Variation of "
+        f"constants is taken as given. {FOR_LENGTHS}",
         each(LENGTHS, steps),
     )
 

@@ -42,8 +42,9 @@ def equation_1(
         Verdict.CORRECTED,
         "The equations are those of the flows if $\\alpha_{n+1} = \\gamma_0 + \\gamma_{n+1} + "
         "\\mu_I$. As printed, $R$ gains $\\gamma_{n+1} I$ and no class loses it: with no births "
-        "or deaths, $\\gamma_{n+1} = 1$ and $I = 1$, the population grows at the rate 1. No theorem "
-        f"is affected, since $\\mu_I$ can be read as death plus immune recovery. {FOR_STAGES}",
+        "or deaths, $\\gamma_{n+1} = 1$ and $I = 1$, the population grows at the rate 1. "
+        "No theorem is affected, since $\\mu_I$ can be read as death plus immune recovery. "
+        f"{FOR_STAGES}",
         each(STAGES, steps)
         | each(STAGES, lambda n: {"missing rate": missing[n] == sp.Symbol(f"gamma{n + 1}")}),
     )
@@ -84,10 +85,11 @@ def positive_coefficients(witness: Values = MULTIPLYING) -> Finding:
         "True if $\\beta x^*/\\mathcal R_0 > \\gamma_0$, as it is in every SEIR model and under "
         "the paper's biological assumptions; the chapter proves this with no order among the death "
         "rates, taking LaSalle's principle as given (algebra checked for $n = 1, \\dots, 4$ and "
-        "lengths (2, 1)). Otherwise it can fail. With $n = 1$, $\\Lambda = \\mu_S = \\alpha_1 = "
-        "\\gamma_0 = 1$, $\\alpha_2 = 2$, $\\gamma_1 = 4$ and $\\beta = 1/4$, $\\mathcal R_0 = 1/2$,"
-        " yet exact elimination finds the equilibrium $(S, E_1, I) = (2, 1, 2)$, and a simulation "
-        "from $(2, 2, 4)$ grows more than a hundredfold by $t = 20$. Such rates are not biological.",
+        "lengths (2, 1)). Otherwise it can fail. Take $n = 1$, $\\Lambda = \\mu_S = \\alpha_1 = "
+        "\\gamma_0 = 1$, $\\alpha_2 = 2$, $\\gamma_1 = 4$ and $\\beta = 1/4$, which are not "
+        "biological rates. Then $\\mathcal R_0 = 1/2$, yet exact elimination finds the equilibrium "
+        "$(S, E_1, I) = (2, 1, 2)$, and a simulation from $(2, 2, 4)$ grows more than a "
+        "hundredfold by $t = 20$.",
         {
             "R0 is 1/2": theorems.r0(1, witness) == 0.5,
             "a second equilibrium": [[round(s, 9) for s in e.values()] for e in second]
@@ -147,7 +149,8 @@ def limit_of_n(printed: sp.Expr = x_star, mu_I: int = 2) -> Finding:
         Verdict.CORRECTED,
         "Only $\\limsup N \\le \\Lambda/\\mu$ holds, and the proofs need no more. With $n = 1$, "
         f"$\\Lambda = 16$, $\\mu_I = {mu_I}$ and every other rate 1, the printed limit is "
-        f"{claimed:g}, but the endemic equilibrium has $N = {exact:g}$, and a simulation tends to it.",
+        f"{claimed:g}, but the endemic equilibrium has $N = {exact:g}$, and a simulation "
+        "tends to it.",
         {
             "the limit differs": not np.isclose(exact, claimed),
             "the simulation agrees": np.isclose(reached, exact),

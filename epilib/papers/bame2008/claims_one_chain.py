@@ -126,8 +126,8 @@ def weights(printed: Printed = paper.determinant) -> Finding:
     return judge(
         Verdict.PROVED,
         "The null vector is $a = \\beta \\bar x\\, (-A^{-T}) e_\\omega$, and the products "
-        "$a_i \\alpha_i \\bar y_i$ are equal. The displayed determinant omits the factor $\\det A$, "
-        f"which is harmless, as both sides are 0. {FOR_STAGES}",
+        "$a_i \\alpha_i \\bar y_i$ are equal. The displayed determinant omits the factor "
+        f"$\\det A$, which is harmless, as both sides are 0. {FOR_STAGES}",
         each(STAGES, steps),
     )
 
@@ -162,9 +162,9 @@ def negative_definite(printed: Printed = paper.endemic_derivative) -> Finding:
     return judge(
         Verdict.CORRECTED,
         "It is negative semi-definite: it vanishes on the whole ray $x = \\bar x$, "
-        f"$y = c\\,\\bar y$. With $n = 1$, {WITNESS}, the equilibrium is ${rest}$ and $\\dot V = 0$ "
-        f"at ${tuple(state.values())}$. Only $c = 1$ is invariant, so LaSalle's principle completes "
-        f"the proof. {FOR_STAGES}",
+        f"$y = c\\,\\bar y$. With $n = 1$, {WITNESS}, the equilibrium is ${rest}$ and "
+        f"$\\dot V = 0$ at ${tuple(state.values())}$. Only $c = 1$ is invariant, so LaSalle's "
+        f"principle completes the proof. {FOR_STAGES}",
         {
             "the witness is no equilibrium": rest != tuple(state.values()),
             "the printed derivative vanishes": audit.at_witness(1, printed(1), **state) == 0,

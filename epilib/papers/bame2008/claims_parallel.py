@@ -41,7 +41,7 @@ def equation_12(printed: Printed = paper.vector_system) -> Finding:
     """The vector form against the flows."""
     return judge(
         Verdict.PROVED,
-        f"With its $\\alpha$ read as $\\alpha_z$, it is the system that the flows give. {FOR_LENGTHS}",
+        f"With its $\\alpha$ read as $\\alpha_z$, it is what the flows give. {FOR_LENGTHS}",
         each(LENGTHS, lambda shape: audit.flows_match(shape, printed(shape))),
     )
 
@@ -152,8 +152,8 @@ def weights(printed: Printed = paper.block_matrix) -> Finding:
 
 @ledger.claim(
     "Section 4 (coefficients)",
-    "$a_{i,j}\\,\\alpha_{i,j}\\,\\bar y_{i,j} = \\pi_i\\, a_{i,1}\\, \\varphi(\\bar x) = "
-    "\\gamma_{i,\\omega}\\, \\bar y_{i,\\omega}$.",
+    "Each $a_{i,j}\\,\\alpha_{i,j}\\,\\bar y_{i,j}$ equals "
+    "$\\pi_i\\, a_{i,1}\\, \\varphi(\\bar x)$ and $\\gamma_{i,\\omega}\\, \\bar y_{i,\\omega}$.",
     anchor="bame-theorem-4-1",
 )
 def coefficients(printed: Printed = paper.parallel_relations) -> Finding:
@@ -174,9 +174,11 @@ def coefficients(printed: Printed = paper.parallel_relations) -> Finding:
     first, second, third = (at_witness(PAIR, p) for p in printed(PAIR)[0])
     return judge(
         Verdict.CORRECTED,
-        "Read $\\beta \\bar x \\bar z$ for $\\varphi(\\bar x)$ (they agree only if $\\gamma_0 = 0$) "
-        f"and multiply the last member by $a_\\omega$. With {WITNESS}, the three members as "
-        f"printed are {first}, {second} and {third}. {FOR_LENGTHS}",
+        "The products $a_{i,j}\\, \\alpha_{i,j}\\, \\bar y_{i,j}$ equal "
+        "$\\pi_i\\, a_{i,1}\\, \\beta \\bar x \\bar z$ and "
+        "$a_\\omega \\gamma_{i,\\omega}\\, \\bar y_{i,\\omega}$. The paper omits $a_\\omega$, and "
+        "has $\\varphi(\\bar x)$ for $\\beta \\bar x \\bar z$, the same only if $\\gamma_0 = 0$. "
+        f"With {WITNESS}, its three members are {first}, {second} and {third}. {FOR_LENGTHS}",
         each(LENGTHS, lambda shape: steps(shape, True)),
     )
 
@@ -201,11 +203,11 @@ def derivative(printed: Printed = paper.parallel_lines) -> Finding:
     )
     return judge(
         Verdict.CORRECTED,
-        "In all three, $y_{i,1}/\\bar y_{i,1}$ in the incidence term should be "
+        "In all three forms, $y_{i,1}/\\bar y_{i,1}$ in the incidence term should be "
         "$\\bar y_{i,1}/y_{i,1}$; the transcription may have moved the bar. In the third, "
-        "$\\varphi(x)$ should be $\\varphi(x) - \\varphi(\\bar x)$; a stray factor $a$ is read as 1. "
-        f"With {WITNESS}, at ${tuple(state.values())}$ the forms give ${given[0]}$, ${given[1]}$ and "
-        f"${given[2]}$, and the derivative is ${true}$. {FOR_LENGTHS}",
+        "$\\varphi(x)$ should be $\\varphi(x) - \\varphi(\\bar x)$; a stray factor $a$ is read "
+        f"as 1. With {WITNESS}, at ${tuple(state.values())}$ the forms give ${given[0]}$, "
+        f"${given[1]}$ and ${given[2]}$, and the derivative is ${true}$. {FOR_LENGTHS}",
         each(LENGTHS, lambda shape: steps(shape, True)) | {"witness": true not in given},
     )
 

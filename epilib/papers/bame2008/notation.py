@@ -74,4 +74,4 @@ def notation(shape: Shape) -> Notation:
     [ gamma1, -alpha2]])
     """
     layout(shape)
-    return _notation(tuple(shape) if isinstance(shape, Sequence) else shape)  # type: ignore[arg-type]
+    return _notation(tuple(shape) if isinstance(shape, Sequence) else shape)

@@ -186,7 +186,7 @@ def erlang_summary(n: int) -> list[sp.Expr]:
 
 def catenary(n: int) -> dict[str, sp.Expr]:
     """The chain of Figure 3, which the text gives in words: each class feeds the next."""
-    sizes = [0, *sp.symbols(f"E1:{n + 1}")]
+    sizes = [sp.S.Zero, *sp.symbols(f"E1:{n + 1}")]
     return {size.name: (before - size) / b for before, size in pairwise(sizes)}
 
 

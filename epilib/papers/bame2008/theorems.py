@@ -1,11 +1,13 @@
 """The paper's results as functions of a shape: ``n`` stages in a row, or a tuple of chain lengths.
 
 Without ``values`` each returns a formula; with them, a float, or an array if they hold arrays.
-The formulas use the derived names ``alpha``, which ``model.expand`` writes out. For ``seir(n)``
-and ``unified(n)`` they hold with ``alpha{n+1}`` as that model defines it.
+The formulas use the derived names ``alpha``, which ``model.expand`` writes out. The values are
+those of ``seis(n)`` or ``parallel(*lengths)``; if they include ``gamma{n+1}``, recovery with
+immunity, they are those of ``seir(n)`` or ``unified(n)``.
 """
 
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,8 @@ import sympy as sp
 
 from epilib.analysis.lyapunov import cycle, volterra
 from epilib.errors import ModelError
-from epilib.model import Values
-from epilib.papers.bame2008.models import Shape
+from epilib.model import Model, Values
+from epilib.papers.bame2008.models import Shape, unified
 from epilib.papers.bame2008.notation import (
     Stage,
     beta,
@@ -57,7 +59,7 @@ def survival(shape: Shape, values: Values | None = None) -> Any:
     """Probability that a new infection lives to become infective."""
     v = notation(shape)
     total = sum(pi * passing(chain) for pi, chain in zip(v.shares, v.chains, strict=True))
-    return v.model.evaluate(total, values)
+    return _evaluate(shape, total, values)
 
 
 def r0(shape: Shape, values: Values | None = None) -> Any:
@@ -67,13 +69,13 @@ def r0(shape: Shape, values: Values | None = None) -> Any:
     Lambda*beta*gamma1/(alpha1*alpha2*mu_S)
     """
     v = notation(shape)
-    return v.model.evaluate(beta * x_star * survival(shape) / v.alpha_z, values)
+    return _evaluate(shape, beta * x_star * survival(shape) / v.alpha_z, values)
 
 
 def disease_free(shape: Shape, values: Values | None = None) -> dict[str, Any]:
     """The disease-free equilibrium, globally stable if ``r0 <= 1`` (Theorems 3.1 and 4.1)."""
-    model = notation(shape).model
-    return {n: model.evaluate(x_star if n == "S" else 0, values) for n in model.compartments}
+    names = _model(shape, values).compartments
+    return {name: _evaluate(shape, x_star if name == "S" else 0, values) for name in names}
 
 
 def endemic(shape: Shape, values: Values | None = None) -> dict[str, Any]:
@@ -88,8 +90,10 @@ def endemic(shape: Shape, values: Values | None = None) -> dict[str, Any]:
     susceptible = x_star / r0(shape)
     incidence = beta * susceptible * phi(susceptible) / (beta * susceptible - gamma0)
     sizes = [susceptible, *(incidence * time for time in residence_times(shape) * v.b)]
-    pairs = zip(v.model.compartments, sizes, strict=True)
-    return {name: v.model.evaluate(size, values) for name, size in pairs}
+    names = _model(shape, values).compartments
+    if "R" in names:
+        sizes.append(sp.Symbol(f"gamma{len(v.y)}") * sizes[-1] / sp.Symbol("mu_R"))
+    return {name: _evaluate(shape, size, values) for name, size in zip(names, sizes, strict=True)}
 
 
 def invariant_region(shape: Shape, epsilon: float | sp.Expr = 0) -> sp.Rel:
@@ -109,7 +113,7 @@ def disease_free_lyapunov(shape: Shape, values: Values | None = None) -> Any:
     Its derivative is ``I*(r0*S/S* - 1)`` (equation 8). ``values`` include the state.
     """
     v = notation(shape)
-    return v.model.evaluate(residence_times(shape)[-1, :].dot(v.y), values)
+    return _evaluate(shape, residence_times(shape)[-1, :].dot(v.y), values)
 
 
 def proper_lyapunov(shape: Shape, values: Values | None = None) -> Any:
@@ -121,7 +125,7 @@ def proper_lyapunov(shape: Shape, values: Values | None = None) -> Any:
     h = x_star / r0(shape)
     weight = h * (beta * (2 * h - x_star) - gamma0)
     total = (x - x_star) ** 2 / 2 + weight * disease_free_lyapunov(shape)
-    return notation(shape).model.evaluate(total, values)
+    return _evaluate(shape, total, values)
 
 
 def weights(shape: Shape) -> sp.ImmutableMatrix:
@@ -158,10 +162,24 @@ def endemic_derivative(shape: Shape, values: Values | None = None) -> Any:
     return _with_equilibrium(shape, total, values)
 
 
+def _model(shape: Shape, values: Values | None) -> Model:
+    """The model whose parameters these values name."""
+    v = notation(shape)
+    immune = values is not None and f"gamma{len(v.y)}" in values
+    return unified(len(v.stages)) if immune and isinstance(shape, Integral) else v.model
+
+
+def _evaluate(shape: Shape, formula: sp.Expr, values: Values | None) -> Any:
+    model = _model(shape, values)
+    if values is not None and "R" in model.compartments:
+        values = {"gamma0": 0, **values}
+    return model.evaluate(formula, values)
+
+
 def _with_equilibrium(shape: Shape, formula: sp.Expr, values: Values | None) -> Any:
     if values is None:
         return formula
-    bars = {f"{name}_bar": size for name, size in endemic(shape, values).items()}
+    bars = {f"{name}_bar": size for name, size in endemic(shape, values).items() if name != "R"}
     if not np.all(bars["I_bar"] > 0):
         raise ModelError("This function needs an endemic equilibrium, so R0 must exceed 1.")
-    return notation(shape).model.evaluate(formula, {**values, **bars})
+    return _evaluate(shape, formula, {**values, **bars})
