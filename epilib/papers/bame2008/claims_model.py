@@ -162,7 +162,7 @@ def limit_of_n(printed: sp.Expr = x_star, mu_I: int = 2) -> Finding:
 
 @ledger.claim(
     "Equation 5",
-    "$\\mathcal R_0 = \\beta x^* \\gamma_1 \\cdots \\gamma_n / (\\alpha_1 \\cdots \\alpha_{n+1})$.",
+    "$\\mathcal R_0 = \\frac{\\beta x^*}{\\alpha_{n+1}} \\prod_i \\frac{\\gamma_i}{\\alpha_i}$.",
     anchor="bame-equation-5",
 )
 def equation_5(printed: Printed = paper.r0) -> Finding:
