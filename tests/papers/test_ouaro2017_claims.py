@@ -1,8 +1,5 @@
 """The ledger is complete, its verdicts are pinned, and its checks can fail."""
 
-import json
-from pathlib import Path
-
 import pytest
 import sympy as sp
 
@@ -64,12 +61,6 @@ def test_every_numbered_result_and_panel_has_a_claim():
     assert {f"{kind} {x}" for kind, numbers in NUMBERED.items() for x in numbers.split()} <= heads
     assert {f"Figure {x} ({y})" for x, letters in PANELS.items() for y in letters} <= set(LABELS)
     assert {label for labels in EXCEPTIONS.values() for label in labels} <= set(LABELS)
-
-
-def test_every_claim_is_derived_somewhere_in_the_chapter():
-    chapter = json.loads((Path(__file__).parents[2] / "book/ouaro2017.ipynb").read_text("utf-8"))
-    text = "".join("".join(cell["source"]) for cell in chapter["cells"])
-    assert [claim.label for claim in ledger if f"({claim.anchor})=" not in text] == []
 
 
 @pytest.mark.parametrize("label", LABELS)

@@ -150,7 +150,7 @@ def untreated_conjecture(witness: Values = ECHO, small: Values = ECHO_FOUR_STAGE
 
 @ledger.claim(
     "Section 2.4 (few stages)",
-    "That conjecture holds with at most three stages, as in the paper's simulations.",
+    "Without treatment and with $n \\le 3$, the endemic equilibrium is globally stable.",
     "ouaro-untreated",
 )
 def few_stages(threshold: float = 1) -> Finding:
