@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import sympy as sp
-from sympy.polys.rings import PolyRing
+from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib.analysis.simplex import combination
 
@@ -34,6 +35,16 @@ def affine(expr: sp.Expr) -> dict[sp.Expr, sp.Rational] | None:
     if all((x == 1 or x.is_Symbol) and c.is_Rational for x, c in terms.items()):
         return {x: c for x, c in terms.items() if c}
     return None
+
+
+class Sum(NamedTuple):
+    """``sum(g * multipliers[g]) / denominator``, each ``g`` being 1 or an inequality of a region.
+
+    No coefficient of the polynomials is negative, so neither is the whole.
+    """
+
+    multipliers: dict[sp.Expr, PolyElement]
+    denominator: PolyElement
 
 
 @dataclass(frozen=True)
@@ -85,11 +96,22 @@ class Region:
         >>> Region().proves(I - S * I), Region().where(1 - S - I).proves(I - S * I)
         (False, True)
         """
+        return self.proof(expr) is not None
+
+    def proof(self, expr: sp.Expr) -> list[Sum] | None:
+        """Sums such that, at each point of the region, ``expr`` is at least one of them."""
         expr = self.restrict(sp.sympify(expr, strict=True))
         if expr.has(*UNDEFINED):
-            return False
-        tangents = (True, False) if expr.has(sp.exp) else (False,)
-        return any(all(map(self._rational, self._cases(expr, t, MOST_CASES))) for t in tangents)
+            return None
+        for tangent in (True, False) if expr.has(sp.exp) else (False,):
+            sums = []
+            for case in self._cases(expr, tangent, MOST_CASES):
+                if (found := self._rational(case)) is None:
+                    break
+                sums.append(found)
+            else:
+                return sums
+        return None
 
     def _cases(self, expr: sp.Expr, tangent: bool, most: int) -> Iterator[sp.Expr]:
         """Expressions such that, at each point, ``expr`` is at least one of them."""
@@ -101,11 +123,13 @@ class Region:
             options = list(part.args)
         elif part is not None:
             unknown = sp.Dummy()
-            is_affine = not expr.xreplace({part: unknown}).diff(unknown).has(unknown)
+            slope = expr.xreplace({part: unknown}).diff(unknown)
+            is_affine = not slope.has(unknown)
             if is_affine and isinstance(part, sp.sin | sp.cos):
                 options = [sp.S.NegativeOne, sp.S.One]
             elif is_affine and isinstance(part, sp.exp) and self.proves(-part.exp):
                 options = [1 + part.exp if tangent else sp.S.Zero, sp.S.One]
+                options = options[:1] if self._rational(slope) else options
             elif isinstance(part, sp.exp | sp.Abs) or (part.is_Pow and self.proves(part.base)):
                 options = [unknown]
         if not 0 < len(options) <= most:
@@ -114,26 +138,34 @@ class Region:
         for option in options:
             yield from self._cases(expr.xreplace({part: option}), tangent, most // len(options))
 
-    def _rational(self, expr: sp.Expr) -> bool:
+    def _rational(self, expr: sp.Expr) -> Sum | None:
         if expr.has(*UNDEFINED) or any(map(_irrational, sp.preorder_traversal(expr))):
-            return False
+            return None
         constraints = [*self.inequalities, *self.equalities, *(-g for g in self.equalities)]
         symbols = sorted(sp.Tuple(expr, *constraints).free_symbols, key=sp.default_sort_key)
-        if not expr.free_symbols:
-            return bool(expr >= 0)
-        ring = PolyRing(symbols, sp.QQ)
+        ring = PolyRing(symbols or [sp.Dummy()], sp.QQ)
         top, bottom = map(ring.from_expr, expr.as_numer_denom())
         if len({c > 0 for c in bottom.values()}) != 1:
-            return False
-        top *= bottom.LC
+            return None
+        top, bottom = top.quo_ground(bottom.LC), bottom.monic()
         if all(c > 0 for c in top.values()):
-            return True
+            return Sum({sp.S.One: top}, bottom)
         divisors = {d for m in top for d in product(*(range(k + 1) for k in m)) if d != m}
-        columns = [
-            g.mul_monom(d) for g in map(ring.from_expr, constraints) for d in sorted(divisors)
-        ]
+        polynomials = {g: ring.from_expr(g) for g in [*constraints, sp.S.One]}
+        products = [(g, d) for g in constraints for d in sorted(divisors)]
+        columns = [polynomials[g].mul_monom(d) for g, d in products]
         monomials = sorted(set(top).union(*columns))
-        return combination(columns + [{m: 1} for m in monomials], top) is not None
+        if (shares := combination(columns + [{m: 1} for m in monomials], top)) is None:
+            return None
+        multipliers = {g: ring.zero for g in polynomials}
+        for (g, d), share in zip(
+            products + [(sp.S.One, m) for m in monomials], shares, strict=True
+        ):
+            if share:
+                multipliers[g] += ring({d: share})
+        if sum(polynomials[g] * p for g, p in multipliers.items()) != top or min(shares) < 0:
+            return None  # so that the proof does not rest on the solver
+        return Sum({g: multipliers[g] for g in [*self.inequalities, sp.S.One]}, bottom)
 
 
 def _irrational(part: sp.Basic) -> bool:

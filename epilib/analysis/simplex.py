@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+from scipy.optimize import linprog
 from sympy import QQ
 
 Exact: TypeAlias = Any  # a rational of SymPy's QQ, or a real algebraic number
@@ -39,6 +41,19 @@ def combination(
             return None
         basis[j] = _pivot(rows, row, j)
     return [basis.get(j, {}).get(TARGET, QQ(0)) for j in range(len(columns))]
+
+
+def hopeless(columns: Sequence[Mapping[Any, Exact]], target: Mapping[Any, Exact]) -> bool:
+    """Whether floating point finds no :func:`combination`: a quick guess that proves nothing."""
+    vectors = [*columns, target]
+    rows = {label: i for i, label in enumerate(dict.fromkeys(k for v in vectors for k in v))}
+    matrix = np.zeros((len(rows), len(vectors)))
+    for j, vector in enumerate(vectors):
+        for label, entry in vector.items():
+            matrix[rows[label], j] = float(entry)
+    return bool(
+        linprog(np.zeros(len(columns)), A_eq=matrix[:, :-1], b_eq=matrix[:, -1]).status == 2
+    )
 
 
 def _pivot(rows: list[dict[int, Exact]], row: dict[int, Exact], j: int) -> dict[int, Exact]:

@@ -24,21 +24,23 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     caller = ctypes.c_ulong(threading.get_ident())
     deadline = time.process_time() + seconds
-    finished, lock = threading.Event(), threading.Lock()
+    running, firing = threading.Lock(), threading.Lock()
 
     def watch() -> None:
-        while not finished.wait(0.05):
-            with lock:
-                if time.process_time() > deadline and not finished.is_set():
+        pause = 0.05
+        while not running.acquire(timeout=pause):
+            with firing:
+                if time.process_time() > deadline and running.locked():
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, ctypes.py_object(Expired))
-                    return
+                    pause = 1  # and again, in case the work swallows it
 
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
-            return work()
+            with running:
+                threading.Thread(target=watch, daemon=True).start()
+                return work()
         finally:
-            with lock:
-                finished.set()
+            with firing:  # an exception that is on its way arrives here, not in the caller
+                pass
     except Expired:
         raise TimeoutError(f"it takes more than {seconds:g} seconds") from None

@@ -1,6 +1,7 @@
 """The book's analysis of any model, in one notebook cell."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +11,8 @@ from matplotlib.figure import Figure
 from epilib.analysis.disease_free import disease_free
 from epilib.analysis.elasticity import elasticities
 from epilib.analysis.equilibrium import equilibria
-from epilib.analysis.lyapunov import NoCertificate, lyapunov
+from epilib.analysis.lyapunov import NoCertificate, lyapunov, prose
+from epilib.analysis.lyapunov.certify import exact_system
 from epilib.analysis.positivity import positivity
 from epilib.analysis.reproduction import next_generation, r0
 from epilib.analysis.time_limit import within
@@ -18,6 +20,7 @@ from epilib.display.figures import show
 from epilib.display.text import equation, equilibrium_table, escape, number, table, typeset
 from epilib.errors import ModelError
 from epilib.model import Model, Values
+from epilib.values import finite
 
 LONGEST = 150  #: the most operations in a formula that is still worth showing
 
@@ -48,14 +51,14 @@ class Report:
 
 
 def report(
-    model: Model, values: Values | None = None, at: Values | None = None, *, seconds: float = 5
+    model: Model, values: Values | None = None, at: Values | None = None, *, seconds: float = 3
 ) -> Report:
     """Everything that a paper would derive about a model, for display in a notebook.
 
-    It holds the diagram, the equations, positivity, the disease-free state, ``F`` and ``V`` with the
-    flows counted as new infections, R0 and its elasticities, the equilibria with their stability,
-    and the certificate of :func:`~epilib.lyapunov` or why there is none. A step that cannot be done
-    says why, and the rest still appears.
+    It holds the diagram, the equations, positivity, the disease-free state, ``F`` and ``V`` with
+    the flows counted as new infections, R0 and its elasticities, the equilibria with their
+    stability, and the certificate of :func:`~epilib.lyapunov` or why there is none. A step that
+    cannot be done says why, and the rest still appears.
 
     :param values: the parameters' values; without them, only the symbolic steps are done.
     :param at: a state that fixes the conserved totals of a closed population.
@@ -71,14 +74,16 @@ def report(
     | $g$ | 1 | -1 |
     """
     model.exact_values(values)
-    model.state_vector(at or {})
+    model.state_vector({} if at is None else at)
     if values is None and not model.parameters:
         values = {}
-    steps = _Steps(model, values, at, seconds)
+    steps = _Steps(model, values, at, finite("seconds", seconds))
     figures: list[Figure] = []
 
     def diagram() -> str:
-        figures.append(model.diagram(ax=Figure().add_subplot()).get_figure(root=True))
+        figure = Figure()
+        model.diagram(ax=figure.add_subplot())
+        figures.append(figure)
         return ""
 
     sections = {
@@ -94,7 +99,12 @@ def report(
     }
     arrows = (f"{flow.source or 'outside'} to {flow.target or 'outside'}" for flow in model.flows)
     description = f"Flow diagram with arrows from {', '.join(dict.fromkeys(arrows))}."
-    written = {title: text for title, text in sections.items() if text}
+    written, first = {}, dict[str, str]()
+    for title, text in sections.items():
+        if text.startswith("Not done.") and first.setdefault(text, title) != title:
+            text = f"Not done, for the reason given under “{first[text]}”."
+        if text:
+            written[title] = text
     return Report(figures[0] if figures else None, description, written)
 
 
@@ -167,6 +177,10 @@ class _Steps:
         if found.undecided:
             names = ", ".join(f"${model.tex(name)}$" for name in found.undecided)
             lines.append(f"Neither proved nor refuted for {names}.")
+        with suppress(ModelError, NoCertificate):
+            system = exact_system(model, self.given, self.at)
+            if not system.counters and (demands := prose.demands(system)):
+                lines.append(f"The non-negative states with {demands} are proved invariant.")
         return " ".join(lines)
 
     def disease_free(self, values: Values | None) -> str:

@@ -108,7 +108,7 @@ def evaluate(polynomial: dict[tuple[int, ...], Exact], point: Sequence[Exact]) -
 def positive_root(
     equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
 ) -> dict[sp.Symbol, Exact] | None:
-    """An isolated common zero of rational functions with every coordinate positive, if one is found.
+    """An isolated, positive, common zero of rational functions, if one is found.
 
     Elimination proposes points; one is returned only if it satisfies the equations exactly.
     """

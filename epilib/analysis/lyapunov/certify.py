@@ -6,17 +6,18 @@ import sympy as sp
 
 from epilib.analysis.conservation import conservation_laws
 from epilib.analysis.disease_free import ask_for_population, find_disease_free
-from epilib.analysis.equilibrium import equilibria
+from epilib.analysis.equilibrium import Equilibrium, equilibria
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.disease_free import disease_free_certificate
 from epilib.analysis.lyapunov.endemic import endemic_certificate
 from epilib.analysis.lyapunov.system import System
-from epilib.analysis.region import Region
+from epilib.analysis.region import Region, affine
 from epilib.analysis.reproduction import next_generation, r0
 from epilib.analysis.time_limit import within
 from epilib.errors import ModelError
 from epilib.expressions import exact
 from epilib.model import Model, Values
+from epilib.values import finite
 
 
 def lyapunov(
@@ -26,8 +27,8 @@ def lyapunov(
 
     If R0 is at most 1, the function is linear in the infected compartments, with weights from the
     left Perron vector of the next-generation matrix; this works for flows and for maps. Otherwise,
-    for flows with rational rates, it is a weighted sum of ``x - x* - x* log(x/x*)`` (and of squares,
-    if need be) whose derivative is a sum of AM-GM cycles.
+    for flows with rational rates, it is a weighted sum of ``x - x* - x* log(x/x*)`` (and of
+    squares, if need be) whose derivative is a sum of AM-GM cycles.
 
     Nothing is sampled. The values are read as exact decimals, and the equilibrium, the signs,
     boundedness and LaSalle's step are checked in rational or algebraic arithmetic. The certificate
@@ -51,30 +52,48 @@ def lyapunov(
     if not model.infected:
         raise ModelError("Say which compartments are infected: Model(..., infected=['E', 'I']).")
     try:
-        return within(seconds, lambda: _certify(model, values, at))
+        return within(finite("seconds", seconds), lambda: _certify(model, values, at))
     except TimeoutError as error:
         raise NoCertificate(f"The search was abandoned, as {error}.") from None
 
 
-def _certify(model: Model, values: Values, at: Values | None) -> Certificate:
+def exact_system(model: Model, values: Values, at: Values | None) -> System:
+    """The model at these values, on a state space that is proved invariant."""
     laws = _laws(model, values, at) if model.autonomous else []
-    system = System(model, model.exact_values(values), laws)
+    return System(model, model.exact_values(values), laws)
+
+
+def _certify(model: Model, values: Values, at: Values | None) -> Certificate:
+    system = exact_system(model, values, at)
     try:
-        threshold = r0(model, values, at)
-    except ModelError:  # no disease-free state, say; an endemic one may still attract
-        threshold = float("inf")
-    try:
-        if threshold > 1 + 1e-12:
-            return endemic_certificate(system)
-        try:
-            return disease_free_certificate(system, next_generation(model, values, at), threshold)
-        except NoCertificate:
-            if threshold > 1 - 1e-12:  # rounding may hide on which side of 1 it lies
-                with suppress(NoCertificate):
-                    return endemic_certificate(system)
-            raise
+        found = _search(system, values, at)
     except NoCertificate as failure:
-        raise NoCertificate(f"{failure}{_obstacle(system, values, at)}") from None
+        raise NoCertificate(f"{_obstacle(system, values, at)}{failure}") from None
+    # A proof on part of the orthant would be true, but would hide a second stable state outside.
+    if system.space.inequalities and sum(e.stable for e in _equilibria(system, values, at)) > 1:
+        raise NoCertificate(_obstacle(system, values, at).strip())
+    return found
+
+
+def _search(system: System, values: Values, at: Values | None) -> Certificate:
+    try:
+        threshold = r0(system.model, values, at)
+    except ModelError as error:  # no disease-free state, say; an endemic one may still attract
+        try:
+            return endemic_certificate(system)
+        except NoCertificate as failure:
+            raise NoCertificate(f"{error} {failure}") from None
+    if threshold > 1 + 1e-12:
+        return endemic_certificate(system)
+    try:
+        return disease_free_certificate(
+            system, next_generation(system.model, values, at), threshold
+        )
+    except NoCertificate:
+        if threshold > 1 - 1e-12:  # rounding may hide on which side of 1 it lies
+            with suppress(NoCertificate):
+                return endemic_certificate(system)
+        raise
 
 
 def _laws(model: Model, values: Values, at: Values | None) -> list[sp.Expr]:
@@ -92,31 +111,35 @@ def _laws(model: Model, values: Values, at: Values | None) -> list[sp.Expr]:
     excess = sum(state) - 1
     if not Region().on(excess).vanishes(change):
         return []
-    # Fractions whose sum drifts off the simplex are certified on it; if it attracts, all the better.
-    factor = sp.cancel(change / excess)
-    at_zero = factor.xreplace(dict.fromkeys(state, sp.S.Zero))
-    return [excess] if factor.free_symbols and at_zero.is_negative else []
+    # A sum of fractions may drift off 1 at a rate that grows with the infection.
+    factor = affine(sp.cancel(change / excess)) or {}
+    return [excess] if len(factor) > 1 and factor.get(sp.S.One, 0) < 0 else []
 
 
-def _obstacle(system: System, values: Values, at: Values | None) -> str:
-    """What the list of equilibria says against global stability, if anything."""
+def _equilibria(system: System, values: Values, at: Values | None) -> list[Equilibrium]:
+    """Those with the totals of the state space. They explain or veto, but never prove."""
     try:
         found = equilibria(system.model, values, at)
     except ModelError:
-        return ""
+        return []
     laws = system.space.equalities
-    found[:] = [
+    return [
         each
         for each in found
         if all(abs(law.subs(each.state)) <= 1e-9 * sum(each.state.values()) for law in laws)
     ]
+
+
+def _obstacle(system: System, values: Values, at: Values | None) -> str:
+    """What the list of equilibria says against global stability, if anything."""
+    found = _equilibria(system, values, at)
     stable, endemic = sum(e.stable for e in found), sum(e.endemic for e in found)
     if stable > 1:
-        return f" No certificate can exist: {stable} equilibria are locally stable."
+        return f"No equilibrium is globally stable, as {stable} are locally stable. "
     leading = [each.eigenvalues[0] for each in found if each.eigenvalues.size]
     growth = [abs(z) - 1 if system.model.discrete else z.real for z in leading]
     if endemic and all(rate > 1e-9 for rate in growth):
-        return " Every equilibrium that was found is unstable."
+        return "Every equilibrium that was found is unstable. "
     if endemic > 1 or (endemic and found[0].stable and not found[0].endemic):
-        return f" The model has {len(found)} equilibria at these values."
+        return f"The model has {len(found)} equilibria at these values. "
     return ""

@@ -108,7 +108,7 @@ def charts(
         for total in totals
     ]
     for choice in product(*choices):
-        new, names, replaced = dict(field), {}, {}
+        new, names, replaced = dict(field), Field(), Field()
         for x, total in zip(choice, totals, strict=True):
             if x is not None:
                 if not (size := total.xreplace(region.solved)).is_number:

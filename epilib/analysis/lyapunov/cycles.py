@@ -7,14 +7,16 @@ tuple of exponents to an exact coefficient.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import lcm
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sympy import QQ
 
-from epilib.analysis.simplex import Exact, accumulate, combination
+from epilib.analysis.simplex import Exact, accumulate, combination, hopeless
 
 Monomial: TypeAlias = tuple[int, ...]
 Laurent: TypeAlias = dict[Monomial, Exact]
+
+LARGE = 100  #: from so many unknowns on, exact arithmetic is spent only on promising programmes
 
 
 def times(polynomial: Laurent, monomial: Monomial) -> Laurent:
@@ -71,8 +73,10 @@ def search(
     for m, e in edges:
         columns.append({m: -1, _shift(m, e, 1): 1} | {(m, i): n for i, n in enumerate(e)})
     columns += [{k: -1} for k in range(len(required))]
-    solution = combination(columns, dict.fromkeys(range(len(required)), 1))
-    if solution is None:
+    target = dict.fromkeys(range(len(required)), 1)
+    if len(columns) >= LARGE and hopeless(columns, target):
+        return None
+    if (solution := combination(columns, target)) is None:
         return None
     scale = 1 / next(filter(None, solution))
     weights = [scale * x if x else x for x in solution]
@@ -117,7 +121,7 @@ def verify(parts: Sequence[Laurent], weights: Sequence[Exact], cycles: Sequence[
 
 
 class Ones:
-    """The monomials known to equal 1 on some set of positive points: a linear space of exponents."""
+    """The monomials known to equal 1 on a set of positive points: a linear space of exponents."""
 
     def __init__(self) -> None:
         self.basis: dict[int, tuple[Any, ...]] = {}
@@ -148,16 +152,22 @@ class Ones:
         return self.add(_shift(a, b, -1))
 
 
+class Round(NamedTuple):
+    """One step of :func:`invariant_set`."""
+
+    used: list[Monomial]  #: the monomials whose zero derivative led here
+    groups: list[list[int]]  #: the coordinates by equal ratio, first those equal to 1
+
+
 def invariant_set(
     cycles: Sequence[Cycle], growth: Sequence[Laurent], relations: Sequence[Laurent], size: int
-) -> list[list[list[int]]] | None:
+) -> list[Round] | None:
     """LaSalle's step: show that a positive solution on which every cycle vanishes has ``u = 1``.
 
     ``growth`` holds ``x'/x`` for the first coordinates, and ``relations`` vanish identically. A
-    monomial that stays 1 has logarithmic derivative 0, which may force others to be 1. Returns the
-    coordinates grouped by equal ratio (first those equal to 1) after each round, or None.
+    monomial that stays 1 has logarithmic derivative 0, which may force others to be 1.
     """
-    ones, rounds = Ones(), []
+    ones, rounds, used = Ones(), [], list[Monomial]()
     units = [tuple(int(i == j) for j in range(size)) for i in range(size)]
     for cycle in cycles:
         for term in cycle.terms:
@@ -168,18 +178,19 @@ def invariant_set(
         groups: dict[tuple[Any, ...], list[int]] = {ones.reduce((0,) * size): []}
         for i in range(len(growth)):
             groups.setdefault(ones.reduce(units[i]), []).append(i)
-        rounds.append(list(groups.values()))
+        rounds.append(Round(used, list(groups.values())))
         if len(groups) == 1:
             return rounds
         fixed, *others = groups.values()
         constant = [units[i] for i in fixed]
         constant += [_shift(units[i], units[g[0]], -1) for g in others for i in g[1:]]
-        news = False
+        used = []
         for e in constant + [e for e in ones.basis.values() if not any(e[len(growth) :])]:
             derivative: Laurent = {}
             for power, rate in zip(e, growth, strict=False):
                 if power:
                     accumulate(derivative, rate, power)
-            news |= ones.learn(derivative)
-        if not news:
+            if ones.learn(derivative):
+                used.append(e)
+        if not used:
             return None

@@ -12,8 +12,10 @@ from sympy.polys.matrices import DomainMatrix
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.system import SMALL, Field, System, is_stable, upstream
-from epilib.analysis.region import Region, affine
+from epilib.analysis.region import Region, Sum
 from epilib.analysis.reproduction import NextGeneration
+
+MOST_TERMS = 24  #: the longest sum that is still worth showing
 
 
 def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -> Certificate:
@@ -21,8 +23,9 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
     point = system.rest_point(system.space.on(*system.infected))
     if point is None:
         raise NoCertificate(
-            "Without infection, the model is not a linear system with a single stable state. (A "
-            "closed population with lasting immunity has a continuum of disease-free states.)"
+            "Without infection the model is not a linear system with one stable state, as the "
+            "method needs. (Logistic growth is not; a closed population with lasting immunity has "
+            "a continuum of disease-free states.)"
         )
     if (total := system.bounded_total()) is None:
         raise NoCertificate("The solutions could not be shown to be bounded.")
@@ -34,7 +37,7 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
     )
     for region, bounds in _regions(system, point):
         for function, origin in functions:
-            if not (falls := region.proves(-system.rate(function))):
+            if (sums := region.proof(-system.rate(function))) is None:
                 continue
             if lasalle := _invariant_set(system, region, function, point):
                 model = system.model
@@ -42,7 +45,9 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                     f"The disease-free state {prose.values(model, point)} is stable, and attracts "
                     f"{prose.solutions(system)}.{prose.left_out(system)}"
                 )
-                steps = _steps(system, function, origin, total, bounds)
+                steps = _steps(system, function, origin, total, bounds) + _sign(
+                    system, function, sums
+                )
                 relations = [prose.relation(g, True) for g in region.equalities]
                 relations += [prose.relation(g, False) for g in region.inequalities]
                 return Certificate(
@@ -50,7 +55,7 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                     (system.rate(function),),
                     tuple(relations),
                     system.equilibrium(point),
-                    falls,
+                    bool(sums),
                     statement,
                     (*steps, lasalle),
                 )
@@ -88,44 +93,37 @@ def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]
 def _regions(system: System, point: Field) -> Iterator[tuple[Region, list[str]]]:
     """Ever smaller regions that hold every compact invariant set, with the reason for each."""
     model, region = system.model, system.space
-    reasons: list[str] = []
-    yield region, reasons
+    reasons: dict[sp.Expr, str] = {}
+    yield region, []
+    for limit in system.limits:
+        (level,) = prose.conditions(model, [limit], True)
+        reasons[limit] = f"${level}$, since this total obeys a stable linear equation."
+    if system.limits:
+        region = region.on(*system.limits)
+        yield region, [*reasons.values()]
     driving = upstream(system.field, system.infected)
     totals = [sp.Add(*(x for x in group if x in driving)) for group in system.populations]
     healthy = [x for x in system.field if x in driving and x not in system.infected]
     for forms in (totals, healthy):
         before = region
         for form in filter(None, forms):
-            for level in _levels(system, form, point):
+            for level in [form.xreplace(point), *system.ceiling(form)]:
                 room = level - form
-                above = region.where(-room)
                 if (
                     not region.proves(room)
-                    and above.proves(system.rate(room) + SMALL * room)
+                    and region.where(-room).proves(system.rate(room) + SMALL * room)
                     and (not model.discrete or system.keeps(region.where(room), room))
                 ):
                     region = region.where(room)
-                    back = " and cannot jump above it" if model.discrete else ""
+                    back = " and cannot arise anew" if model.discrete else ""
                     (bound,) = prose.conditions(model, [room], False)
-                    reasons = [*reasons, f"${bound}$: the left side falls above that level{back}."]
+                    reasons[room] = f"${bound}$, since any excess decays{back}."
         if region != before:
-            yield region, reasons
-    if system.limits:
-        region = region.on(*system.limits)
-        limits = prose.listed(prose.conditions(model, system.limits, True))
-        reasons = [*reasons, f"{limits}: a total that obeys a stable linear equation of its own."]
-        yield region, reasons
+            yield region, [*reasons.values()]
     if box := _box(system, region, healthy, point):
         bounds = prose.listed(prose.conditions(model, box, False))
-        reason = f"{bounds}: by comparison with the linear system without infection."
-        yield region.where(*box), [*reasons, reason]
-
-
-def _levels(system: System, form: sp.Expr, point: Field) -> list[sp.Expr]:
-    """Candidate bounds: the disease-free value, and the inflow over the least rate of loss."""
-    terms = affine(system.rate(form)) or {}
-    loss = min(-terms.get(x, 0) for x in form.free_symbols)
-    return [form.xreplace(point), *([terms.get(sp.S.One, 0) / loss] if loss > 0 else [])]
+        reason = f"{bounds}, by comparison with the linear system without infection."
+        yield region.where(*box), [*reasons.values(), reason]
 
 
 def _box(system: System, region: Region, group: list[sp.Symbol], point: Field) -> list[sp.Expr]:
@@ -168,8 +166,9 @@ def _invariant_set(system: System, region: Region, function: sp.Expr, point: Fie
         rf"$\mathcal{{L}}$ is constant, ${' = '.join(map(model.tex, direct))} = 0$"
         + (f"; and what feeds an empty compartment is empty too ({fed}). " if fed else ". ")
         + r"By LaSalle's principle, $\mathcal{L}$ tends to 0 in the far past of every solution in "
-        "$A$, and as it cannot rise it is 0 throughout. What remains is a stable linear system, so "
-        "$A$ is the disease-free state alone. That state is thus the global attractor."
+        r"$\mathcal{A}$, and as it cannot rise it is 0 throughout. What remains is a stable linear "
+        r"system, so $\mathcal{A}$ is the disease-free state alone. A global attractor that is one "
+        "point is stable, and attracts every solution."
     )
 
 
@@ -191,29 +190,49 @@ def _why_zero(system: System, region: Region, fall: sp.Expr, y: sp.Symbol) -> st
 def _steps(
     system: System, function: sp.Expr, origin: str, total: sp.Expr, bounds: list[str]
 ) -> list[str]:
-    model, rate = system.model, system.rate(function)
-    terms = [prose.rounded(model, term) for y in system.infected if (term := function.coeff(y) * y)]
-    groups: dict[sp.Expr, list[str]] = {}
-    for term in sorted(
-        sp.Add.make_args(rate), key=lambda t: (t.could_extract_minus_sign(), str(t))
-    ):
-        y = next((y for y in reversed(system.infected) if y in sp.Mul.make_args(term)), sp.S.One)
-        groups.setdefault(y, []).append(prose.rounded(model, term / y))
-    slope = []
-    for y, inner in groups.items():
-        inner[0] = rf"{model.tex(y) if y != 1 else ''}\Bigl({inner[0]}"
-        inner[-1] += r"\Bigr)"
-        slope += inner
-    change = r"\Delta\mathcal{L}" if model.discrete else r"\mathcal{L}'"
+    """The region and the function, in words."""
+    terms = [
+        prose.rounded(system.model, t) for y in system.infected if (t := function.coeff(y) * y)
+    ]
     return [
-        f"**Region.** Solutions stay non-negative. {prose.bounded(system, total)} "
-        f"Let $A$ be any compact invariant set.{' On $A$:' * bool(bounds)}",
+        f"**Region.** Solutions stay non-negative. {prose.bounded(system, total)} So there is a "
+        r"global attractor $\mathcal{A}$, made of the solutions that are bounded for all time."
+        + " On it:"
+        * bool(bounds),
         *(["\n".join(f"- {bound}" for bound in bounds)] if bounds else []),
         f"**Function.** With weights from {origin}, let",
-        prose.displayed(r"\mathcal{L}", terms, 4),
+        prose.displayed(r"\mathcal{L}", terms, 3),
+    ]
+
+
+def _sign(system: System, function: sp.Expr, sums: list[Sum]) -> list[str]:
+    """Why the function cannot rise: its fall as a sum of non-negative terms."""
+    model, rate = system.model, system.rate(function)
+    change = r"\Delta\mathcal{L}" if model.discrete else r"\mathcal{L}'"
+    slope = sorted(sp.Add.make_args(rate), key=lambda t: (t.could_extract_minus_sign(), str(t)))
+    shown = prose.displayed(change, [prose.rounded(model, term) for term in slope], 2)
+    terms = [
+        prose.rounded(model, term) + (rf"\,({prose.rounded(model, g)})" if g != 1 else "")
+        for g, multiplier in sums[0].multipliers.items()
+        for term in sp.ordered(sp.Add.make_args(multiplier.as_expr()))
+        if term
+    ]
+    where = r"On $\mathcal{A}$"
+    if bounded := rate.has(sp.exp):
+        where += r", and as $\max(0, 1 - z) \le e^{-z} \le 1$ for $z \ge 0$"
+    if len(sums) > 1 or len(terms) > MOST_TERMS:
+        return [
+            "**Sign.** Along solutions,",
+            shown,
+            f"{where}, this is at most 0: over a positive denominator, the fall is at least a sum "
+            "of products of the compartments and the conditions above, too long to show.",
+        ]
+    bottom = sp.factor(sums[0].denominator.as_expr()).as_coeff_Mul()
+    times = "" if bottom[1] == 1 else rf"\,({prose.rounded(model, bottom[0] * bottom[1])})"
+    return [
         "**Sign.** Along solutions,",
-        prose.displayed(change, slope, 3).replace("+ -", "-"),
-        "This is at most 0 on $A$: up to a positive denominator, its negative is a non-negative "
-        "combination of products of the compartments and of any conditions above"
-        + (r", once $e^{-z}$ is bounded by 1 and by 0 or $1 - z$." if rate.has(sp.exp) else "."),
+        shown,
+        f"{where}, this gives",
+        prose.displayed(f"-{change}{times}", terms, 2, r"\ge" if bounded else "="),
+        r"No term on the right is negative, so $\mathcal{L}$ cannot rise.",
     ]

@@ -1,7 +1,7 @@
 """The endemic certificate: a Volterra function whose derivative is a sum of AM-GM cycles."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, product
 
 import sympy as sp
 from sympy import QQ
@@ -10,9 +10,9 @@ from epilib.analysis.lyapunov import cycles as amgm
 from epilib.analysis.lyapunov.algebraic import positive_root
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.charts import Chart, charts, simplified
-from epilib.analysis.lyapunov.system import SMALL, Field, System
 from epilib.analysis.lyapunov.endemic_proof import Proof
-from epilib.analysis.region import UNDEFINED, Region
+from epilib.analysis.lyapunov.system import SMALL, Field, System
+from epilib.analysis.region import Region
 from epilib.analysis.simplex import Exact, combination
 
 MOST_CHARTS = 12
@@ -32,14 +32,16 @@ def endemic_certificate(system: System) -> Certificate:
     equations = [*simplified(system, limit).values(), *system.space.equalities, *system.limits]
     equilibrium = positive_root([Region().on(*empty).restrict(f) for f in equations], alive)
     if equilibrium is None:
-        raise NoCertificate("No isolated equilibrium with every compartment positive was found.")
-    candidates = list(_candidates(system, empty, equilibrium))
+        raise NoCertificate(
+            "A Volterra function needs an isolated equilibrium with every compartment positive, "
+            "and none was found."
+        )
     reason = (
         "No weights make the derivative of a Volterra function, with or without quadratic terms, "
         "a sum of AM-GM cycles."
     )
-    for factors, shapes in ATTEMPTS:
-        for chart, seeds in candidates:
+    for candidates, seeds in _candidates(system, empty, equilibrium):
+        for (factors, shapes), chart in product(ATTEMPTS, candidates):
             # A square does not keep its coordinate from 0, so the infection must do that.
             kinds = [
                 (i, square)
@@ -66,8 +68,8 @@ def endemic_certificate(system: System) -> Certificate:
 
 def _candidates(
     system: System, empty: list[sp.Symbol], equilibrium: dict[sp.Symbol, Exact]
-) -> Iterator[tuple[Chart, list[sp.Symbol]]]:
-    """Charts, each with the infected compartments any one of which fills all the others.
+) -> Iterator[tuple[list[Chart], list[sp.Symbol]]]:
+    """Charts, with the infected compartments any one of which fills all the others.
 
     First on the whole state space; then on the plane that solutions approach, provided that a
     proof there carries over.
@@ -75,25 +77,23 @@ def _candidates(
     whole = system.space.on(*empty)
     for region in [whole, whole.on(*system.limits)][: 1 + bool(system.limits)]:
         field = simplified(system, region)
-        reach = _reach(field)
+        reach = _reach(field, region)
         seeds = [
             y for y in system.infected if y in field and len(_filled(reach, [y])) == len(field)
         ]
         if region == system.space or (seeds and _persists(system, region, seeds, reach)):
-            for chart in islice(charts(system, region, seeds, equilibrium), MOST_CHARTS):
-                if all(value > 0 for value in chart.point):
-                    yield chart, seeds
+            found = islice(charts(system, region, seeds, equilibrium), MOST_CHARTS)
+            yield [chart for chart in found if all(value > 0 for value in chart.point)], seeds
 
 
-def _reach(field: Field) -> dict[sp.Symbol, list[set[sp.Symbol]]]:
+def _reach(field: Field, region: Region) -> dict[sp.Symbol, list[set[sp.Symbol]]]:
     """For each compartment, the sets of others which, if all positive, make it grow from 0."""
     reach = {}
     for x, rate in field.items():
-        parts = rate.xreplace({x: sp.S.Zero}).as_numer_denom()
-        top, bottom = (sp.expand(part).as_coefficients_dict() for part in parts)
-        inflow = all(c.is_positive for c in [*top.values(), *bottom.values()])
-        inflow = inflow and parts[0] != 0 and not parts[0].has(*UNDEFINED)
-        reach[x] = [monomial.free_symbols for monomial in top] if inflow else []
+        inflow = rate.xreplace({x: sp.S.Zero})
+        terms = [term for term in sp.Add.make_args(inflow) if term.as_coeff_Mul()[0].is_positive]
+        gains = [term for term in terms if region.on(x).proves(inflow - SMALL * term)]
+        reach[x] = [sp.numer(term).free_symbols for term in gains]
     return reach
 
 
@@ -109,7 +109,7 @@ def _filled(
 
 def _emptying(system: System) -> list[sp.Symbol]:
     """Compartments that the epidemic does not fill (a rate is 0, say) and that decay to 0."""
-    reach = _reach(simplified(system, system.space))
+    reach = _reach(simplified(system, system.space), system.space)
     filled = max((_filled(reach, [y]) for y in system.infected), key=len)
     empty = [x for x in system.field if x not in filled]
     total = sp.Add(*empty)

@@ -9,7 +9,7 @@ from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.algebraic import to_sympy
 from epilib.analysis.lyapunov.certificate import Certificate
 from epilib.analysis.lyapunov.charts import Chart
-from epilib.analysis.lyapunov.cycles import Cycle, Monomial
+from epilib.analysis.lyapunov.cycles import Cycle, Monomial, Round
 from epilib.analysis.lyapunov.formulas import volterra
 from epilib.analysis.lyapunov.system import Field, System
 from epilib.analysis.simplex import Exact
@@ -28,7 +28,7 @@ class Proof:
     seeds: list[sp.Symbol]
     weights: dict[tuple[int, bool], Exact]
     cycles: list[Cycle]
-    rounds: list[list[list[int]]]
+    rounds: list[Round]
 
     def certificate(self, verified: bool) -> Certificate:
         """Put the pieces together."""
@@ -60,10 +60,10 @@ class Proof:
         start = "every compartment is positive"
         if self.seeds:
             start = f"${system.model.tex(sp.Add(*self.seeds))} > 0$"
+        point = prose.values(system.model, self.point, "^*")
         statement = (
-            f"The endemic equilibrium {prose.values(system.model, self.point, '^*')} is stable, and "
-            f"attracts {prose.solutions(system)} in which {start} at the start."
-            f"{prose.left_out(system)}"
+            f"The endemic equilibrium {point} is stable, and attracts {prose.solutions(system)} "
+            f"in which {start} at the start.{prose.left_out(system)}"
         )
         steps = [self.region(), *self.function(), *self.derivative(), self.lasalle(), self.rest()]
         equilibrium = system.equilibrium(self.point)
@@ -105,7 +105,7 @@ class Proof:
         return [
             r"**Function.** Let $u_x = x/x^*$ and $g(u) = u - 1 - \ln u$, which is positive except "
             "at $u = 1$. With weights that balance the flows at the equilibrium, take",
-            prose.displayed(r"\mathcal{V}", terms, 3),
+            prose.displayed(r"\mathcal{V}", terms, 2),
         ]
 
     def derivative(self) -> list[str]:
@@ -115,7 +115,7 @@ class Proof:
             terms = [str(sum(cycle.terms.values()))]
             for e in self.in_order(cycle):
                 terms.append(f"{self.factor(cycle.terms[e])}{self.monomial(e)}")
-            rows = [" - ".join(terms[i : i + 5]) for i in range(0, len(terms), 5)]
+            rows = [" - ".join(terms[i : i + 4]) for i in range(0, len(terms), 4)]
             factor = self.monomial(cycle.factor) if any(cycle.factor) else ""
             bracket = " \\\\\n&\\qquad - ".join(rows)
             lines.append(rf"{self.factor(cycle.coefficient)}{factor}\Bigl({bracket}\Bigr)")
@@ -130,17 +130,17 @@ class Proof:
 
     def lasalle(self) -> str:
         """The largest invariant set on which the derivative vanishes."""
-        facts = []
-        for fixed, *others in self.rounds:
-            chains = [[*map(self.ratio, fixed), "1"], *(map(self.ratio, g) for g in others)]
-            equal = [" = ".join(chain) for chain in map(list, chains) if len(chain) > 1]
-            facts.append(prose.listed(equal) if equal else "the brackets' terms equal 1")
-        text = rf"**Invariant set.** Where $\mathcal{{V}}' = 0$, {facts[0]}."
-        if len(facts) > 1:
-            text += (
-                " On a solution that stays there these ratios have derivative 0, and the model's "
-                f"equations then leave only {facts[-1]}."
-            )
+        text = r"**Invariant set.** Where $\mathcal{V}' = 0$,"
+        for used, (fixed, *others) in self.rounds:
+            chains = [[*map(self.ratio, fixed), "1"], *(list(map(self.ratio, g)) for g in others)]
+            equal = [" = ".join(chain) for chain in chains if len(chain) > 1]
+            if used:
+                constant = prose.listed(map(self.monomial, used))
+                text += (
+                    f" On a solution that stays there, the derivative of {constant} is 0. "
+                    "By the model's equations, then,"
+                )
+            text += f" {prose.listed(equal) if equal else 'some products of ratios equal 1'}."
         return text + " By LaSalle's principle, these coordinates tend to the equilibrium."
 
     def rest(self) -> str:
@@ -148,15 +148,18 @@ class Proof:
         system, sentences = self.system, []
         if self.chart.followers:
             followers = prose.names(system.model, self.chart.followers)
-            sentences.append(f"They drive a stable linear system for {followers}, which follows.")
-        if self.plane:
-            total = system.bounded_total()
             sentences.append(
-                f"Now leave the plane. {prose.bounded(system, total)} The limit set of a solution "
-                "lies in the plane and is chain transitive, so it is either the equilibrium, which "
-                "is an attractor there, or free of infection. In the second case the solution would "
-                "tend to a disease-free state, near which a weighted sum of the infected grows; "
-                "that is impossible. Stability carries over, as the plane attracts exponentially."
+                f"What is left, {followers}, obeys a stable linear system that these coordinates "
+                "drive, and so converges too."
+            )
+        if self.plane:
+            sentences.append(
+                f"Now start off the plane. {prose.bounded(system, system.bounded_total())} A limit "
+                "set lies in the plane and is chain transitive, so it is either the equilibrium, "
+                "which is an attractor there, or free of infection. In the second case the "
+                "solution would tend to a disease-free state, near which a weighted sum of the "
+                "infected grows; that is impossible. Stability carries over, as the plane attracts "
+                "exponentially."
             )
         return " ".join(["**The rest.**", *sentences]) if sentences else ""
 

@@ -6,7 +6,7 @@ from epilib.errors import ModelError
 
 
 def volterra(x: sp.Expr, x_star: sp.Expr) -> sp.Expr:
-    """``x - x* - x* log(x/x*)``, which is positive except at ``x*`` and grows towards 0 and infinity.
+    """``x - x* - x* log(x/x*)``, which is 0 at ``x*`` and grows towards 0 and infinity.
 
     >>> volterra(sp.Symbol("x"), 1)
     x - log(x) - 1

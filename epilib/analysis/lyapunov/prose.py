@@ -45,20 +45,24 @@ def conditions(model: Model, forms: Iterable[sp.Expr], equality: bool) -> list[s
     return [f"{rounded(model, r.lhs)} {signs[r.rel_op]} {rounded(model, r.rhs)}" for r in relations]
 
 
-def displayed(left: str, terms: Sequence[str], per_line: int) -> str:
+def displayed(left: str, terms: Sequence[str], per_line: int, sign: str = "=") -> str:
     """A displayed sum, with so many terms on a line."""
     lines = [" + ".join(terms[i : i + per_line]) for i in range(0, len(terms), per_line)]
-    body = " \\\\\n&\\quad + ".join(lines)
-    return f"$$\n\\begin{{aligned}}\n{left} &= {body}\n\\end{{aligned}}\n$$"
+    body = " \\\\\n&\\quad + ".join(lines).replace("+ -", "-")
+    return f"$$\n\\begin{{aligned}}\n{left} &{sign} {body or 0}\n\\end{{aligned}}\n$$"
+
+
+def demands(system: System) -> str:
+    """What the state space asks beyond non-negative compartments, if anything."""
+    model, space = system.model, system.space
+    found = conditions(model, space.equalities, True) + conditions(model, space.inequalities, False)
+    found += [f"{rounded(model, d)} > 0" for d in system.poles]
+    return listed(found) if found else ""
 
 
 def solutions(system: System) -> str:
     """The solutions of which a certificate speaks."""
-    model, space = system.model, system.space
-    demands = conditions(model, space.equalities, True)
-    demands += conditions(model, space.inequalities, False)
-    demands += [f"{rounded(model, d)} > 0" for d in system.poles]
-    return "every non-negative solution" + (f" with {listed(demands)}" if demands else "")
+    return "every non-negative solution" + (f" with {text}" if (text := demands(system)) else "")
 
 
 def left_out(system: System) -> str:
@@ -71,8 +75,8 @@ def left_out(system: System) -> str:
 def bounded(system: System, total: sp.Expr) -> str:
     """Why solutions are bounded."""
     which = "the total" if total == sp.Add(*system.field) else "a positively weighted total"
-    change = r"\Delta P" if system.model.discrete else "P'"
+    change = r"\Delta\mathcal{P}" if system.model.discrete else r"\mathcal{P}'"
     return (
-        f"Solutions are bounded, since {which} $P$ of the "
-        rf"compartments obeys ${change} \le C - kP$ with constants $C, k > 0$."
+        rf"Solutions are bounded, since {which} $\mathcal{{P}}$ of the compartments obeys "
+        rf"${change} \le c - k\mathcal{{P}}$ for some $c, k > 0$."
     )

@@ -84,8 +84,14 @@ class System:
             return region.proves(bound + self.rate(bound))
         return region.on(bound).proves(self.rate(bound))
 
+    def ceiling(self, form: sp.Expr) -> list[sp.Expr]:
+        """A likely bound on a sum of compartments: its inflow over its least rate of loss."""
+        terms = affine(self.rate(form)) or {}
+        loss, inflow = min(-terms.get(x, 0) for x in form.free_symbols), terms.get(sp.S.One, 0)
+        return [inflow / loss] if loss > 0 and inflow > 0 else []
+
     def _confine(self, values: Field) -> None:
-        """Find an invariant state space; a factor such as ``1 - x - y`` suggests one of its faces."""
+        """Find an invariant state space; a factor such as ``1 - x - y`` suggests a face of it."""
         if not all(self.space.vanishes(self.rate(law)) for law in self.space.equalities):
             raise NoCertificate("The totals that `at` fixes are not conserved.")
         written = [f.args for f in self.model.equations.values()]
@@ -96,7 +102,8 @@ class System:
             terms = affine(part) or {}
             if terms.pop(sp.S.One, 0) > 0 and terms and max(terms.values()) < 0:
                 faces += [multiply_out(part)] if set(terms) <= set(self.field) else []
-        for space in (self.space.where(*faces), self.space, self.space.where(1 - sum(self.field))):
+        caps = [level - total for total in self.totals for level in self.ceiling(total)]
+        for space in (self.space.where(*faces), self.space, self.space.where(*caps)):
             if all(self.keeps(space, g) for g in [*space.inequalities, *self.field]):
                 self.space = space
                 return
@@ -110,10 +117,12 @@ class System:
             if d.is_polynomial() and self.space.proves(d - SMALL):
                 continue
             linear = affine(d) is not None and Region().proves(d)
-            if not (linear and self.space.proves(self.rate(d) + d / SMALL - SMALL)):
-                raise NoCertificate(f"The denominator {d} could not be kept away from 0.")
-            if self.model.discrete and not self.space.proves(self.rate(d) + d - SMALL):
-                raise NoCertificate(f"The denominator {d} could not be kept away from 0.")
+            least = SMALL - (d if self.model.discrete else d / SMALL)
+            if not (linear and self.space.proves(self.rate(d) - least)):
+                raise NoCertificate(
+                    f"The denominator {d} could not be kept away from 0. (A population that can "
+                    "die out, or grow for ever, is better written in fractions.)"
+                )
             self.poles.append(d)
 
     def bounded_total(self) -> sp.Expr | None:
@@ -130,7 +139,7 @@ class System:
         return None
 
     def rest_point(self, region: Region) -> Field | None:
-        """The point to which the model tends within ``region``, if it is there stable and affine."""
+        """The point to which the model tends in ``region``, if it is there stable and affine."""
         free = [x for x in self.field if x not in region.solved]
         rows = [affine(sp.cancel(self.field[x].xreplace(region.solved))) for x in free]
         known = [row for row in rows if row is not None]
