@@ -68,6 +68,14 @@ def run_jobs(
         threads = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     if not (executor is None or isinstance(executor, Executor)):
         raise ModelError("executor must be a concurrent.futures.Executor: client.get_executor().")
+
+    def keep(part: slice, pieces: tuple[Any, ...]) -> None:
+        for whole, piece in zip(results, pieces, strict=True):
+            whole[part] = piece
+
+    def local(part: slice, job: Any) -> None:
+        keep(part, work(job, cancel))  # at once, so that finished jobs never pile up in memory
+
     pool = executor or ThreadPoolExecutor(positive_integer("threads", threads))
     cancel, pending = np.zeros(1, dtype=bool), {}
     finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
@@ -76,7 +84,7 @@ def run_jobs(
     due, line = began + 5 * QUIET, ""  # the first job may have to compile
     try:
         for part, job in jobs:
-            future = pool.submit(work, job, cancel)
+            future = pool.submit(work, job, cancel) if executor else pool.submit(local, part, job)
             pending[future] = part
             future.add_done_callback(finished.put)
         total = len(pending)
@@ -89,9 +97,9 @@ def run_jobs(
                 future = finished.get(timeout=0.1)
             except queue.Empty:
                 continue
-            part = pending.pop(future)
-            for whole, piece in zip(results, future.result(), strict=True):
-                whole[part] = piece
+            part, pieces = pending.pop(future), future.result()
+            if pieces is not None:
+                keep(part, pieces)
             due = min(due, time.monotonic() + QUIET)
     finally:
         cancel[0] = True

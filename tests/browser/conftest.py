@@ -3,13 +3,16 @@
 import importlib.util
 import json
 import os
+import re
 
 import numpy as np
 import pytest
 
 from . import harness
 
-THEME_ERROR = "THEBE_JS_URL"  # the theme declares it twice, to no effect
+# Two errors that are not ours. The theme declares a name twice, to no effect; and from file://
+# Sphinx's search lists its results but cannot fetch their excerpts.
+FOREIGN = re.compile(r"THEBE_JS_URL|Failed to fetch\s+at _displayItem")
 
 
 def missing(reason):
@@ -48,7 +51,7 @@ def visit(browser):
             faults.append(f"missing file: {request.url}")
 
     def note_error(error):
-        if THEME_ERROR not in error.message:
+        if not FOREIGN.search(f"{error.message} {error.stack}"):
             faults.append(f"script error: {error.stack}")
 
     def open_page(path, width=1280, **options):

@@ -187,10 +187,10 @@ def test_memory_beyond_the_output_is_small():
     values = {"beta": np.linspace(0.1, 1, 1000)[:, None], "gamma": np.linspace(0.1, 1, 300)}
     ep.sweep(SIR, {"beta": 1, "gamma": 1}, START, [0, 1])
     tracemalloc.start()
-    size = ep.sweep(SIR, values, START, np.linspace(0, 1, 11), threads=1).states.nbytes
+    size = ep.sweep(SIR, values, START, np.linspace(0, 1, 11), threads=2).states.nbytes
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert size < peak < 1.5 * size
+    assert size < peak < 1.2 * size
 
 
 def test_names_never_become_code(engine):

@@ -139,7 +139,7 @@ def intermediate_lines(printed: Sequence[str] = paper.DERIVATIVE_STEPS) -> Findi
     if all(right):
         return judge(Verdict.PROVED, "Each is identical to the derivative.", steps)
     surplus = " and ".join(
-        f"line {i + 1} exceeds it by ${tex(SURPLUS[i].replace('k_V', '(D + m_V)'))}$"
+        f"line {i + 1} is off by ${tex(SURPLUS[i].replace('k_V', '(D + m_V)'))}$"
         for i, holds in enumerate(right)
         if not holds
     )

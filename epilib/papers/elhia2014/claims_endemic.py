@@ -104,7 +104,7 @@ def equation_37(
     groups: Sequence[str] = paper.GROUPS_36, coefficients: Sequence[str] = paper.EQUATION_47
 ) -> Finding:
     """Hold the printed sum against the derivative of (28)."""
-    brackets = [(len(terms) - sum(terms)).xreplace(RATIOS) for terms in map(_group, groups)]
+    brackets = [(len(g) - sp.Add(*g)).xreplace(RATIOS) for g in map(_group, groups)]
     split = _weighted(map(_with_weights, coefficients), brackets)
     steps = {
         "identity": balanced(_derivative(theorems.lyapunov_weights()), split),

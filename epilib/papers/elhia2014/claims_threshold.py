@@ -23,7 +23,7 @@ ETA, Y = sp.Matrix(sp.symbols("beta1:4")), sp.Matrix([I, U, T])
 )
 def section_2(printed: Sequence[str] = ("alpha1*T", "alpha2*U")) -> Finding:
     """Hold the sentence against the recovery terms of system (2)."""
-    in_words = sum(map(formula, printed))
+    in_words = sp.Add(*map(formula, printed))
     swapped = in_words.xreplace({T: U, U: T})
     return judge_formula(
         in_words,

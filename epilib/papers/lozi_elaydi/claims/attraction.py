@@ -114,7 +114,8 @@ def global_without_recovery(printed: sp.Matrix = slides.SYSTEM_1) -> Finding:
 
 @ledger.claim(
     "Section A.4 (global, no disease deaths)",
-    r"Ours: the same if $\gamma = 0$, $d + \alpha + r_1 \le 2/3$ and $d + \alpha + r_2 \le 1$.",
+    r"Ours: it is globally stable if $R_0 > 1$, $\gamma = 0$, $d + \alpha + r_1 \le 2/3$ and "
+    r"$d + \alpha + r_2 \le 1$.",
     "lozi-energy",
 )
 def global_without_deaths(
@@ -177,7 +178,7 @@ def global_stability(steps: int = STEPS) -> Finding:
         f"always locally stable, and for {SAMPLES:,} random admissible parameter sets with "
         rf"$\gamma, r_1, r_2 > 0$ and $R_0 \ge 1.2$ (seed {SEED}), the orbit from a random state "
         f"has come to rest there after {steps:,} steps, with $N^*$ and with $N(t)$. A proof must "
-        rf"use the bound $\beta_1 \le 1$: with {listed(witnesses.PERIOD_TWO)}, $I$ alternates "
+        rf"use a bound on $\beta_1$: with {listed(witnesses.PERIOD_TWO)}, $I$ alternates "
         f"between {number(min(low, high))} and {number(max(low, high))}."
     )
     return judge(Verdict.OPEN, evidence, settled)
