@@ -171,7 +171,8 @@ def zero_set(printed: Mapping[str, str] = paper.DERIVATIVE) -> Finding:
         "The derivative vanishes not only at the equilibrium but at $(S^*, V^*, rE^*, rI^*, R)$ "
         "for every $r$ and $R$, for instance $r = 2$. "
         r"There $\dot S = \beta S^* I^*(1 - r)$, so only $r = 1$ is invariant, and LaSalle's "
-        "principle, which the paper goes on to invoke, gives the theorem."
+        "principle gives the theorem. The paper finds this ray and deduces $r = 1$ itself; only "
+        "its last equivalence says too much."
     )
     return judge(Verdict.CORRECTED, evidence, steps)
 

@@ -89,7 +89,8 @@ def equation_36(terms: str = paper.SET_35, groups: Sequence[str] = paper.GROUPS_
         return judge(Verdict.PROVED, "A search of the subsets finds no other.", steps)
     named = " and ".join(f"${', '.join(sorted(map(tex, group)))}$" for group in missed)
     evidence = (
-        f"A search of the subsets finds {len(found)} groups with product 1. The paper lacks "
+        f"A search of the subsets finds {len(found)} minimal groups with product 1. "
+        "The paper lacks "
         f"{named}, and that is why Theorem 5 carries a restriction on $p$."
     )
     return judge(Verdict.CORRECTED, evidence, steps)

@@ -100,7 +100,7 @@ def unsettled(model: Model, samples: int, seed: int, steps: int) -> int:
 
 @ledger.claim(
     "Section A.4 (global, no recovery)",
-    "Ours: the endemic state is globally stable if $R_0 > 1$ and $r_1 = r_2 = 0$.",
+    "Ours: with $N^*$, the endemic state is globally stable if $R_0 > 1$ and $r_1 = r_2 = 0$.",
     "lozi-entropy",
 )
 def global_without_recovery(printed: sp.Matrix = slides.SYSTEM_1) -> Finding:

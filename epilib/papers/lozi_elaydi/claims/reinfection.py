@@ -161,7 +161,7 @@ def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Finding:
 
 @ledger.claim(
     "Section B (local stability)",
-    "Announced, with no condition: that endemic state is locally stable.",
+    "Announced, if read with no limit on the rates: that endemic state is locally stable.",
     "lozi-oscillation",
 )
 def exogenous_stability(settings: Mapping[str, Values] = witnesses.OSCILLATING) -> Finding:
@@ -184,6 +184,7 @@ def exogenous_stability(settings: Mapping[str, Values] = witnesses.OSCILLATING) 
     evidence = (
         "The only endemic state can have a pair of eigenvalues outside the unit circle, and in a "
         f"simulation a nudge of 1% then grows into recurrent epidemics. {' '.join(examples)} A "
-        r"version for small $\mu_2$, like Theorem 23, is not touched by this."
+        r"version for small $\mu_2$, like Theorem 23, is not touched by this. Nor is one for small "
+        r"$r_1$, $r_2$ and $\gamma$, like Theorem 16, which may be what the slide means."
     )
     return judge(Verdict.REFUTED, evidence, steps)

@@ -88,7 +88,7 @@ def seit_r0(printed: sp.Expr = slides.R0_SEIT) -> Finding:
     }
     wrong, right = (number(model.evaluate(f, values)) for f in (printed, derived))
     evidence = (
-        r"$\mu_2$ cancels from the Jacobian, so it must leave the denominator: $R_0 = \alpha "
+        r"$\mu_2$ cancels from the Jacobian, so we drop it from the denominator: $R_0 = \alpha "
         r"(\mu_1 \beta_1 + p r_2) / ((d + \alpha + r_1)(d + \gamma + r_2))$. With "
         f"{listed(values)}, the printed form gives {wrong} and the corrected one {right} "
         f"({number(r0(model, values))} if relapse is not counted as a new infection)."
@@ -144,7 +144,8 @@ def theorem_18(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.PER
         f"False even with the corrected $R_0$. With {listed(values)}, $R_0$ is "
         f"{number(numbers[1])} ({number(numbers[0])} as printed), yet the equilibrium equation has "
         f"a stable root with $I = {number(state['I'], 6)}$, and the orbit from "
-        f"{listed(MANY_CASES)} ends there. The theorem holds if also "
+        f"{listed(MANY_CASES)} ends there. "
+        "With the corrected $R_0$ it holds if also "
         r"$(d + r_1) \mu_2 \beta_2 \le L_1$ and $\alpha \mu_3 \beta_3 \le L_1$, with the "
         "$L_1$ of Proposition 19."
     )
@@ -231,7 +232,8 @@ def theorem_23(printed: sp.Expr = slides.R0_SEIT) -> Finding:
 
 @ledger.claim(
     "Section C.4 (global, no reinfection)",
-    r"Ours: the SEIT endemic state is globally stable if $R_0 > 1$ and $\mu_2 = \mu_3 = 0$.",
+    r"Ours: the SEIT endemic state is globally stable if $R_0 > 1$, $\mu_2 = \mu_3 = 0$ and "
+    r"$d + \gamma + r_2 < 1$.",
     "lozi-seit-global",
 )
 def global_without_reinfection(printed: sp.Matrix = slides.SYSTEM_3) -> Finding:
