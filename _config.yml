@@ -6,7 +6,7 @@ exclude_patterns: [".*", "_build", "build", "docs", "benchmarks", "tests", "READ
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # book/_ext/execute.py empties and refills it in every build
   timeout: 600
   stderr_output: error
 
@@ -31,6 +31,7 @@ sphinx:
     - sphinx.ext.autodoc
   local_extensions:
     alt_text: book/_ext
+    execute: book/_ext
     sbml_downloads: book/_ext
   config:
     language: en

@@ -1,15 +1,23 @@
 """The claims ledger: what a work asserts, and the verdict that a computation gives it."""
 
+import hashlib
 import inspect
+import json
+import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from epilib.analysis.formulas import compare_formulas, identical
 from epilib.errors import ModelError, nearest
+
+#: While the book is built, this variable names a new, empty folder. Its kernels share their
+#: findings there, so that the findings page does not repeat the chapters' checks.
+SHARED_FINDINGS = "EPILIB_SHARED_FINDINGS"
 
 
 class Verdict(StrEnum):
@@ -74,7 +82,15 @@ class Claim:
 
     @cached_property
     def _finding(self) -> Finding:
-        return replace(self.test(), label=self.label)
+        if not (folder := os.environ.get(SHARED_FINDINGS)):
+            return replace(self.test(), label=self.label)
+        path = Path(folder, hashlib.sha256(repr(self).encode()).hexdigest())
+        if not path.exists():
+            draft = path.with_suffix(f".{os.getpid()}")
+            draft.write_text(json.dumps(astuple(self.test()), default=float))
+            draft.replace(path)
+        verdict, evidence, rows, _ = json.loads(path.read_text())
+        return Finding(Verdict(verdict), evidence, tuple(Comparison(*r) for r in rows), self.label)
 
 
 Check = TypeVar("Check", bound=Callable[..., Finding])

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 import epilib as ep
-from epilib.ledger import agrees, judge, judge_formula, judge_numbers
+from epilib.ledger import SHARED_FINDINGS, agrees, judge, judge_formula, judge_numbers
 
 
 @pytest.mark.parametrize(
@@ -59,3 +59,18 @@ def test_a_claim_can_be_checked_with_altered_print():
         claim.check(print="0.6")
     with pytest.raises(ep.ModelError, match="already"):
         ledger.claim("Figure 1", "Again.")(figure)
+
+
+def test_kernels_of_one_build_share_a_finding(monkeypatch, tmp_path):
+    monkeypatch.setenv(SHARED_FINDINGS, str(tmp_path))
+    calls = []
+
+    def check(printed="1.50"):
+        calls.append(printed)
+        return judge_numbers({"x": printed}, {"x": float("inf")}, {"x": 1.5}, "Use $a$.")
+
+    first, second = (ep.Claim("paper", "Figure 1", "", check).check() for _ in range(2))
+    assert first == second and first.verdict == "corrected" and len(calls) == 1
+    assert first.rows == check().rows
+    assert ep.Claim("paper", "Figure 1", "", check).check(printed="2").verdict == "open"
+    assert ep.Claim("other", "Figure 1", "", lambda: check("2")).check().verdict == "open"

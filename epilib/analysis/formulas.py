@@ -1,11 +1,14 @@
 """Hold one formula against another: identical, or a point at which they differ."""
 
 import random
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import sympy as sp
+from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib.errors import ModelError
 from epilib.expressions import parse
@@ -143,9 +146,43 @@ def _is_zero(difference: sp.Expr) -> bool:
     if difference.is_rational_function():
         symbols = sorted(difference.free_symbols, key=str)
         try:  # sparse polynomial arithmetic is far quicker than expanding expressions
-            return not sp.ring(symbols, sp.QQ)[0](sp.numer(sp.together(difference)))
+            return not _Fractions(sp.ring(symbols, sp.ZZ)[0])[difference][0]
         except ValueError:
             pass
     positive = {s: sp.Dummy(positive=True) for s in difference.free_symbols}
     top = sp.numer(sp.together(difference.xreplace(positive)))
     return bool(sp.expand(top) == 0 or sp.simplify(top) == 0)
+
+
+class _Fractions(dict[sp.Expr, tuple[PolyElement, Counter[PolyElement]]]):
+    """Rational functions as a numerator and the factors of a denominator, with no cancelling."""
+
+    def __init__(self, ring: PolyRing) -> None:
+        self.ring = ring
+
+    def __missing__(self, expr: sp.Expr) -> tuple[PolyElement, Counter[PolyElement]]:
+        below = Counter[PolyElement]()
+        if expr.is_Add:
+            for term in expr.args:
+                below |= self[term][1]
+            top = sum(self[x][0] * self.product(below - self[x][1]) for x in expr.args)
+        elif expr.is_Mul:
+            top = prod(self[factor][0] for factor in expr.args)
+            below = sum((self[factor][1] for factor in expr.args), below)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            top, factors = self[expr.base]
+            if expr.exp < 0:
+                if not top:
+                    raise ValueError("division by zero")
+                top, factors = self.product(factors), Counter([top])
+            power = abs(int(expr.exp))
+            top, below = top**power, Counter({f: n * power for f, n in factors.items()})
+        elif expr.is_Rational and expr.q > 1:
+            top, below = self.ring(expr.p), Counter([self.ring(expr.q)])
+        else:
+            top = self.ring(expr)
+        self[expr] = top, below
+        return self[expr]
+
+    def product(self, factors: Counter[PolyElement]) -> PolyElement:
+        return prod(factors.elements(), start=self.ring.one)

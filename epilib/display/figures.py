@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 if TYPE_CHECKING:
@@ -78,8 +79,14 @@ def plot_run(run: "Run", names: Iterable[str] | None, ax: Axes | None, log: bool
 
 def png(figure: Figure) -> bytes:
     """The figure as PNG, at the book's resolution."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    buffer, canvas = io.BytesIO(), figure.canvas
+    before = {"dpi": figure.dpi, "facecolor": figure.get_facecolor()}
+    try:  # savefig would lay the figure out twice
+        agg = FigureCanvasAgg(figure)
+        figure.set(dpi=DPI, facecolor="white")
+        agg.print_png(buffer, metadata={"Software": None})
+    finally:
+        figure.set(canvas=canvas, **before)
     return buffer.getvalue()
 
 

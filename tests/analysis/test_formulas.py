@@ -1,3 +1,5 @@
+import random
+
 import pytest
 import sympy as sp
 
@@ -40,3 +42,19 @@ def test_what_can_be_negative_is_not_proved_nonnegative(formula):
 def test_strict_positivity_excludes_squares_and_zero():
     assert ep.nonnegative("a*(a - b)^2") and ep.nonnegative("0")
     assert not ep.nonnegative("(a - b)^2", strict=True) and not ep.nonnegative("0", strict=True)
+
+
+def test_identities_between_random_fractions_agree_with_sympy():
+    draw = random.Random(3)
+
+    def fraction(depth):
+        if not depth:
+            return draw.choice([*sp.symbols("a b c"), sp.Rational(draw.randint(1, 9), 4)])
+        x, y = fraction(depth - 1), fraction(depth - 1)
+        return draw.choice([x + y, x * y, x / y, x + 1 / y**2])
+
+    for _ in range(40):
+        formula = fraction(3)
+        assert ep.identical(formula, sp.cancel(formula))
+        # Too small a difference for a numerical witness, so the algebra has to see it.
+        assert not ep.identical(formula, sp.cancel(formula) + fraction(1) / 10**80)

@@ -50,7 +50,7 @@ def test_an_infection_that_persists_below_the_threshold_is_not_said_to_die_out()
     assert (cell.outcome.thresholds, cell.outcome.regime) == ({"R0": 0.5}, "dies out")
     for start in (0.08, 1):
         cell.sliders["I"].value = start
-        assert cell.outcome.regime == "small outbreaks die out, but this one is not falling"
+        assert cell.outcome.regime == "small outbreaks die out, but this one has not"
 
 
 def test_the_scale_is_logarithmic_from_two_decades_unless_chosen():

@@ -174,10 +174,10 @@ def _regimes(model: Model) -> dict[str, Any]:
     r0, size = sp.Symbol("R0"), sum(map(sp.Symbol, model.infected), sp.S.Zero)
     start = sum(sp.Symbol(f"{name}_start") for name in model.infected)
     change = sum(model.rhs[name] for name in model.infected) * abs(TIME)
-    holds_on = sp.And(r0 < 1, size > start / 10**6, change > -size / 100)
+    holds_on = sp.And(r0 < 1, size > start / 10**6, (change > -size / 100) | (size > start))
     return {
         "the infection invades": r0 > 1,
-        "small outbreaks die out, but this one is not falling": holds_on,
+        "small outbreaks die out, but this one has not": holds_on,
         "dies out": r0 <= 1,
     }
 
