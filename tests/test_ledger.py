@@ -72,5 +72,5 @@ def test_kernels_of_one_build_share_a_finding(monkeypatch, tmp_path):
     first, second = (ep.Claim("paper", "Figure 1", "", check).check() for _ in range(2))
     assert first == second and first.verdict == "corrected" and len(calls) == 1
     assert first.rows == check().rows
-    assert ep.Claim("paper", "Figure 1", "", check).check(printed="2").verdict == "open"
-    assert ep.Claim("other", "Figure 1", "", lambda: check("2")).check().verdict == "open"
+    assert ep.Claim("paper", "Figure 1", "", check).check(printed="3").verdict == "open"
+    assert ep.Claim("other", "Figure 1", "", lambda: check("3")).check().verdict == "open"

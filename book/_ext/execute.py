@@ -51,7 +51,10 @@ class Runner:
 
     def run(self, path: Path, timeout: int) -> CacheBundleIn:
         notebook = nbformat.read(path, as_version=4)
-        client = NotebookClient(notebook, timeout=timeout, extra_arguments=KERNEL)
+        # Timings would go into the cells' metadata, which is part of the cache's key.
+        client = NotebookClient(
+            notebook, timeout=timeout, record_timing=False, extra_arguments=KERNEL
+        )
         variables = os.environ | ENVIRONMENT | {SHARED_FINDINGS: self.findings.name}
         return CacheBundleIn(client.execute(cwd=path.parent, env=variables), str(path))
 
