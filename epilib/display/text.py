@@ -198,7 +198,7 @@ def typeset(model: Model) -> str:
         x = model.tex(name)
         left = f"{x}(t+1)" if model.discrete else rf"\frac{{d{{{x}}}}}{{dt}}"
         formula = _losses_gathered(model, sp.Symbol(name), formula)
-        rows.append(f"{left} &= {_wrapped(formula, printer, LINE - 10 * model.discrete)}")
+        rows.append(f"{left} &= {_wrapped(formula, printer, LINE - 14 * model.discrete)}")
     rows += [f"{model.tex(n)} &= {_wrapped(f, printer)}" for n, f in model.where.items()]
     for event in model.events:
         for name, formula in event.changes.items():
