@@ -25,9 +25,10 @@ refresh: .venv/ready  ## rerun the notebooks and store their outputs
 pdf: .venv/ready  ## write _build/latex/epilib.pdf; needs XeLaTeX and latexmk
 	$(BIN)/jupyter-book build . --all --builder pdflatex
 
-bench: book .venv-bench/ready  ## time the solvers against their peers, and the sliders
+bench: book .venv-bench/ready  ## time the solvers against their peers, the sliders and the report
 	.venv-bench/bin/python benchmarks/run.py
 	$(BIN)/python benchmarks/what_if.py
+	$(BIN)/python benchmarks/report.py
 
 clean:
 	rm -rf _build

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+import matplotlib.pyplot as plt
 import sympy as sp
 from matplotlib.figure import Figure
 
@@ -81,8 +82,9 @@ def report(
     figures: list[Figure] = []
 
     def diagram() -> str:
-        figure = Figure()
-        model.diagram(ax=figure.add_subplot())
+        figure = model.diagram().get_figure(root=True)
+        assert figure is not None
+        plt.close(figure)  # or a notebook would show it twice
         figures.append(figure)
         return ""
 
