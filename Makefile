@@ -37,6 +37,7 @@ clean:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: try make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -c "import matplotlib.font_manager"  # else a notebook prints that fonts are being cached
 	touch $@
 
 .venv-bench/ready: benchmarks/requirements.txt pyproject.toml

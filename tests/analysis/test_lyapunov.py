@@ -145,8 +145,9 @@ COUNTEREXAMPLES = {
 
 @pytest.mark.parametrize("case", COUNTEREXAMPLES)
 def test_no_counterexample_is_certified(case):
+    at = {"s": 1} if case.startswith("Ouaro") else None  # the fractions add up to 1
     with pytest.raises(ep.NoCertificate):
-        ep.lyapunov(*COUNTEREXAMPLES[case], seconds=10)
+        ep.lyapunov(*COUNTEREXAMPLES[case], at, seconds=10)
 
 
 def test_a_second_stable_state_just_past_the_fold_prevents_a_certificate():
