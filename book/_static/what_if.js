@@ -46,11 +46,12 @@
   }
 
   class Cell {
-    constructor(root, id) {
-      const spec = (this.spec = JSON.parse(root.dataset.spec));
-      const alt = root.querySelector("img")?.alt ?? "";
-      root.replaceChildren();
-      root.classList.add("what-if-mounted");
+    constructor(frame, id) {
+      const spec = (this.spec = JSON.parse(frame.dataset.spec));
+      const alt = frame.querySelector("img")?.alt ?? "";
+      frame.replaceChildren();
+      frame.classList.add("what-if-mounted");
+      const root = element(frame, "div");
       this.changes = new Map();
       this.line = element(root, "div", "what-if-line", { role: "status" });
       if (spec.ylabel) element(root, "div", "what-if-meaning", { innerHTML: spec.ylabel });
@@ -83,6 +84,14 @@
         this.load([], null);
       });
       reset.click();
+      // The frame is told its height, so that a redraw lays out this cell and not the whole chapter.
+      const fit = () => {
+        // These only grow, so that the sliders do not bob up and down under the reader's finger.
+        for (const part of [this.line, this.legend]) part.style.minHeight = getComputedStyle(part).height;
+        frame.style.height = `${root.offsetHeight}px`;
+      };
+      fit();
+      new ResizeObserver(fit).observe(root);
     }
 
     /** Go to the starting settings with these changes. */
@@ -94,9 +103,6 @@
 
     update(preset) {
       for (const button of this.presets) button.setAttribute("aria-pressed", button === preset);
-      // These only grow, so that the sliders do not bob up and down under the reader's finger.
-      const parts = [this.line, this.legend];
-      parts.map((part) => part.offsetHeight).forEach((height, i) => (parts[i].style.minHeight = `${height}px`));
       this.outcome = null;
       try {
         for (const value of this.changes.values()) if (value instanceof RangeError) throw value;

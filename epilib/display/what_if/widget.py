@@ -75,7 +75,9 @@ class WhatIf(widgets.VBox):
             slider.tooltip = bare(caption.value)
             rows.append(widgets.HBox([caption, slider], layout=_ROW))
         bar = widgets.HBox([*self.buttons.values(), self.log_axis], layout=_ROW)
-        super().__init__([self.view, *rows, bar])
+        # Apart from the plot, since each new style sheet makes the browser restyle all of Jupyter.
+        style = widgets.HTML(_STYLE, layout={"display": "none"})
+        super().__init__([self.view, *rows, bar, style])
         self.add_class("what-if-live")
         self._draw()
 
@@ -108,7 +110,7 @@ class WhatIf(widgets.VBox):
     def _draw(self) -> None:
         if (outcome := self.outcome) is None:
             message = html.escape(self.message)
-            self.view.value = f'{_STYLE}<div class="what-if-message" role="alert">{message}</div>'
+            self.view.value = f'<div class="what-if-message" role="alert">{message}</div>'
             return
         plan = self.cell.plan(self.settings)
         words = labels(plan)
@@ -122,7 +124,7 @@ class WhatIf(widgets.VBox):
             for label, style in zip(words["curves"], plan.styles, strict=True)
         )
         self.view.value = (
-            f'{_STYLE}<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
+            f'<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
             f'<div class="what-if-meaning">{rich(self.look.ylabel)}</div>'
             f"{svg.draw(plan, outcome, self.log_axis.value)}"
             f'<div class="what-if-meaning what-if-xlabel">{rich(self.look.xlabel)}</div>{legend}'
