@@ -32,6 +32,7 @@ sphinx:
   local_extensions:
     alt_text: book/_ext
     execute: book/_ext
+    pdf: book/_ext
     sbml_downloads: book/_ext
   config:
     language: en
@@ -41,6 +42,12 @@ sphinx:
     html_js_files: [what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
     html_theme_options:
       navbar_persistent: []  # otherwise search appears twice and the phone menu is dead
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany
+      preamble: \setlength{\tymin}{65pt}  # a narrow column still holds a whole word
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -1,0 +1,46 @@
+"""Adapt the pages to paper, where nothing folds or scrolls."""
+
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util.typing import ExtensionMetadata
+from sphinx_proof.nodes import proof_node
+
+LONG_TABLE = 30  # rows; beyond that, Sphinx no longer wraps columns unless they have widths
+
+
+class OnPaper(SphinxPostTransform):
+    """Leave out folded plotting code, wrap long tables, and give proofs a heading."""
+
+    default_priority = 199
+    formats = ("latex",)
+
+    def run(self, **options: Any) -> None:
+        for source in list(self.document.findall(nodes.container)):
+            is_code = source.get("nb_element") == "cell_code_source"
+            if is_code and source.parent.get("hide_mode") == "input":
+                source.parent.remove(source)
+        for table in self.document.findall(nodes.table):
+            if len(rows := list(table.findall(nodes.row))) > LONG_TABLE:
+                table["classes"].append("colwidths-given")
+                for index, column in enumerate(table.findall(nodes.colspec)):
+                    longest = max(_letters(row[index]) for row in rows)
+                    column["colwidth"] = min(max(longest, 15), 80)
+        for proof in list(self.document.findall(proof_node)):
+            first = proof.next_node(nodes.Text)
+            first.parent.replace(first, nodes.Text(first.removeprefix("Proof. ")))
+            [box] = proof.children
+            box.insert(0, nodes.title(text="Proof"))
+            proof.replace_self(box)
+
+
+def _letters(entry: nodes.Node) -> int:
+    texts = entry.findall(nodes.Text)
+    return sum(len(text) for text in texts if not isinstance(text.parent, nodes.raw))
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    app.add_post_transform(OnPaper)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
