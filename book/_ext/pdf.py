@@ -8,7 +8,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.typing import ExtensionMetadata
 from sphinx_proof.nodes import proof_node
 
-LONG_TABLE = 30  # rows; beyond that, Sphinx no longer wraps columns unless they have widths
+LONG_TABLE = 30  # rows; beyond that, Sphinx wraps only columns that have widths
 
 
 class OnPaper(SphinxPostTransform):

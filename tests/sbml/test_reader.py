@@ -1,6 +1,7 @@
 """What is read agrees with libroadrunner; what is not read is refused by name."""
 
 import math
+import os
 from pathlib import Path
 
 import pytest
@@ -8,14 +9,14 @@ import sympy as sp
 
 import epilib as ep
 
-PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "sbml"
+PUBLISHED = os.environ.get("EPILIB_BIOMODELS")
 published = pytest.mark.skipif(
-    not PUBLISHED.is_dir(), reason="the six BioModels files are not in ../shared/sbml"
+    not PUBLISHED, reason="set EPILIB_BIOMODELS to a folder with the six BioModels files"
 )
 
 
 def biomodel(number):
-    return PUBLISHED / f"BIOMD{number:010}.xml"
+    return Path(PUBLISHED) / f"BIOMD{number:010}.xml"
 
 
 def recovery(law):
