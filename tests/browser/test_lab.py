@@ -24,7 +24,7 @@ def test_the_live_widget_answers_in_jupyterlab(browser, tmp_path):
         start = curve.get_attribute("d")
 
         cell.locator(".what-if-strip").last.hover()
-        assert "I = 50" in cell.locator(".what-if-strip > g:visible").text_content()
+        assert "I = 50" in cell.locator(".what-if-strip > span:visible").text_content()
 
         track = cell.locator(".noUi-base").first
         beta = cell.get_by_role("slider").first

@@ -71,11 +71,15 @@ def draw(plan: Plan, outcome: Outcome, log: bool) -> str:
     parts.append("</svg>")
     names = ["t", *(bare(maths(plan.tex(name))) for name in outcome.curves)]
     table = np.array([times, *curves])
+    strips = []
     for i in np.unique(np.linspace(0, len(times) - 1, STRIPS + 1).round().astype(int)):
         rows = [f"{name} = {figure(x)}" for name, x in zip(names, table[:, i], strict=True)]
         reach = (RIGHT - LEFT) / min(STRIPS, len(times) - 1) / 2
-        parts.append(_strip(float(across(times[i])), reach, rows))
-    return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" aria-hidden="true">{"".join(parts)}</svg>'
+        strips.append(_strip(float(across(times[i])), reach, rows))
+    return (
+        f'<div class="what-if-picture" aria-hidden="true"><svg viewBox="0 0 {WIDTH} {HEIGHT}">'
+        f"{''.join(parts)}</svg>{''.join(strips)}</div>"
+    )
 
 
 def curve(path: str, shade: str, dashes: Sequence[int]) -> str:
@@ -95,15 +99,12 @@ def _path(x: Array, y: Array) -> str:
 
 
 def _strip(x: float, reach: float, rows: list[str]) -> str:
-    width = 7 * max(map(len, rows)) + 14
-    left = x + 8 if x < WIDTH / 2 else x - 8 - width
-    lines = [_text(left + 6, TOP + 16 * i, row, "start") for i, row in enumerate(rows, start=1)]
-    return (
-        f'<g class="what-if-strip"><rect x="{x - reach:.1f}" width="{2 * reach:.1f}" '
-        f'height="{BOTTOM}"/><g><path d="M{x:.1f} {TOP}V{BOTTOM}" class="what-if-axis"/>'
-        f'<rect x="{left:.1f}" y="{TOP}" width="{width}" height="{16 * len(rows) + 8}"/>'
-        f"{''.join(lines)}</g></g>"
-    )
+    """HTML over the plot, since a browser lays out SVG text even while it is hidden."""
+    place = f"left:{(x - reach) / WIDTH:.2%};width:{2 * reach / WIDTH:.2%}"
+    side = "left" if x < WIDTH / 2 else "right"
+    values = html.escape("\n".join(rows))
+    label = f'<span style="{side}:100%">{values}</span>'
+    return f'<div class="what-if-strip" style="{place}">{label}</div>'
 
 
 def _text(x: Array | float, y: Array | float, text: str, anchor: str) -> str:

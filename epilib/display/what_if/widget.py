@@ -25,7 +25,8 @@ _STYLE = """<style>
 .what-if-live .what-if-line { font-size: 1.1em; margin: .4em 0 }
 .what-if-live .what-if-line > span { white-space: nowrap }
 .what-if-live .what-if-xlabel { text-align: center; padding-left: 8% }
-.what-if-live .widget-html-content > svg { display: block }
+.what-if-picture { position: relative }
+.what-if-picture > svg { display: block }
 .what-if-live .what-if-key { margin-right: 1em; white-space: nowrap }
 .what-if-live .what-if-message { color: var(--jp-error-color0, #b00020); aspect-ratio: 2 }
 .what-if-live text { fill: currentColor; font-size: 12px }
@@ -34,10 +35,12 @@ _STYLE = """<style>
 .what-if-live .what-if-curve { fill: none; stroke: var(--curve); stroke-width: 2 }
 [data-jp-theme-light=false] .what-if-live .what-if-curve {
   stroke: color-mix(in srgb, var(--curve) 80%, white) }
-.what-if-strip > rect { fill: transparent }
-.what-if-strip > g { display: none; pointer-events: none; fill: var(--jp-layout-color1, white) }
-.what-if-strip > g > rect { stroke: #8886 }
-.what-if-strip:hover > g { display: inline }
+.what-if-strip { position: absolute; top: 3.5%; bottom: 7.7% }
+.what-if-strip:hover { background: linear-gradient(#888, #888) center / 1px 100% no-repeat }
+.what-if-strip > span { display: none; position: absolute; padding: 2px 6px; white-space: pre;
+  font-size: 12px; pointer-events: none; border: 1px solid #8886;
+  background: var(--jp-layout-color1, white) }
+.what-if-strip:hover > span { display: block }
 </style>"""
 _ROW = {"flex_flow": "row wrap", "align_items": "center"}
 
