@@ -30,6 +30,8 @@ FAULTS = """() => {
 }"""
 OVERFLOW = """async () => {
     await document.fonts.ready;
+    // A section clips what sticks out of it, which would hide the fault.
+    for (const section of document.querySelectorAll("section")) section.style.contain = "none";
     await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
     return document.documentElement.scrollWidth - document.documentElement.clientWidth;
 }"""
@@ -55,7 +57,8 @@ def test_the_checks_notice_faults(book, visit):
             add('<p class="math">\\(\\nosuchcommand\\)</p><img src="data:," alt="plot.png">');
             await MathJax.typesetPromise();
             add('<p class="math">\\(x\\)</p><p>$R_0$</p>');
-            document.body.insertAdjacentHTML("beforeend", '<p style="width: 500px">wide</p>');
+            const section = article.querySelector("section");
+            section.insertAdjacentHTML("beforeend", '<p style="width: 500px">wide</p>');
         }"""
     )
     assert all(page.evaluate(FAULTS).values())
