@@ -45,9 +45,8 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                     f"The disease-free state {prose.values(model, point)} is stable, and attracts "
                     f"{prose.solutions(system)}.{prose.left_out(system)}"
                 )
-                steps = _steps(system, function, origin, total, bounds) + _sign(
-                    system, function, sums
-                )
+                steps = _steps(system, function, origin, total, bounds)
+                steps += _sign(system, function, sums)
                 relations = [prose.relation(g, True) for g in region.equalities]
                 relations += [prose.relation(g, False) for g in region.inequalities]
                 return Certificate(
@@ -194,12 +193,13 @@ def _steps(
     terms = [
         prose.rounded(system.model, t) for y in system.infected if (t := function.coeff(y) * y)
     ]
-    return [
+    region = (
         f"**Region.** Solutions stay non-negative. {prose.bounded(system, total)} So there is a "
         r"global attractor $\mathcal{A}$, made of the solutions that are bounded for all time."
-        + " On it:"
-        * bool(bounds),
-        *(["\n".join(f"- {bound}" for bound in bounds)] if bounds else []),
+    )
+    bullets = "\n".join(f"- {bound}" for bound in bounds)
+    return [
+        *([f"{region} On it:", bullets] if bounds else [region]),
         f"**Function.** With weights from {origin}, let",
         prose.displayed(r"\mathcal{L}", terms, 3),
     ]
@@ -211,6 +211,7 @@ def _sign(system: System, function: sp.Expr, sums: list[Sum]) -> list[str]:
     change = r"\Delta\mathcal{L}" if model.discrete else r"\mathcal{L}'"
     slope = sorted(sp.Add.make_args(rate), key=lambda t: (t.could_extract_minus_sign(), str(t)))
     shown = prose.displayed(change, [prose.rounded(model, term) for term in slope], 2)
+    opening = ["**Sign.** Along solutions,", shown]
     terms = [
         prose.rounded(model, term) + (rf"\,({prose.rounded(model, g)})" if g != 1 else "")
         for g, multiplier in sums[0].multipliers.items()
@@ -222,16 +223,14 @@ def _sign(system: System, function: sp.Expr, sums: list[Sum]) -> list[str]:
         where += r", and as $\max(0, 1 - z) \le e^{-z} \le 1$ for $z \ge 0$"
     if len(sums) > 1 or len(terms) > MOST_TERMS:
         return [
-            "**Sign.** Along solutions,",
-            shown,
+            *opening,
             f"{where}, this is at most 0: over a positive denominator, the fall is at least a sum "
             "of products of the compartments and the conditions above, too long to show.",
         ]
     bottom = sp.factor(sums[0].denominator.as_expr()).as_coeff_Mul()
     times = "" if bottom[1] == 1 else rf"\,({prose.rounded(model, bottom[0] * bottom[1])})"
     return [
-        "**Sign.** Along solutions,",
-        shown,
+        *opening,
         f"{where}, this gives",
         prose.displayed(f"-{change}{times}", terms, 2, r"\ge" if bounded else "="),
         r"No term on the right is negative, so $\mathcal{L}$ cannot rise.",
