@@ -15,8 +15,8 @@ import sympy as sp
 from scipy import integrate
 
 import epilib as ep
-from epilib.expressions import TIME
-from epilib.numeric import Array
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array
 from epilib.papers.ouaro2017.models import fractions, seits
 from epilib.papers.ouaro2017.printed import FIGURES
 

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 import epilib as ep
-from epilib.expressions import differentiate
+from epilib.model.expressions import differentiate
 
 beta, mu, S, I, t = sp.symbols("beta mu S I t")
 

@@ -32,7 +32,7 @@ def test_derived_names_may_use_each_other_in_any_order():
         (lambda: ep.Model("S -> I : b*S\nI -> R g*I"), "Line 2"),
         (lambda: ep.Model("S -> I : b*S\n\nI -> R : g*"), "Line 3"),
         (lambda: ep.Model("S -> S : 1"), "two different ends"),
-        (lambda: ep.Model("S + I -> R : 1"), "not a name"),
+        (lambda: ep.Model("S - I -> R : 1"), "not a name"),
         (lambda: ep.Model("# nothing"), "no flows"),
         (lambda: ep.Model({"S": "-S"}), "from_equations"),
         (lambda: ep.Model("t -> I : 1"), "is the time"),

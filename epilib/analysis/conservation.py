@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from epilib.expressions import TIME
 from epilib.model import Model, Values
-from epilib.terms import by_kernel
+from epilib.model.expressions import TIME
+from epilib.model.terms import by_kernel
 
 
 def conservation_laws(model: Model, values: Values | None = None) -> sp.Matrix:

@@ -5,9 +5,9 @@ from itertools import product
 
 import sympy as sp
 
-from epilib.analysis.region import Region
-from epilib.expressions import TIME
+from epilib.algebra.region import Region
 from epilib.model import Model, Values
+from epilib.model.expressions import TIME
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from epilib.display.figures import colour
 from epilib.display.layout import arrange
 from epilib.errors import ModelError
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 FONT = 12  # lengths are in inches, at this size of type
 HALF = 0.24

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from epilib.analysis.formulas import FormulaComparison
+from epilib.algebra.formulas import FormulaComparison
 from epilib.display.text import Markdown, number, table, tex_name
 from epilib.ledger import Claim, Comparison, Finding, Verdict, agrees
 from epilib.papers import claims

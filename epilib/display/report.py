@@ -9,19 +9,19 @@ import matplotlib.pyplot as plt
 import sympy as sp
 from matplotlib.figure import Figure
 
-from epilib.analysis.disease_free import disease_free
-from epilib.analysis.elasticity import elasticities
-from epilib.analysis.equilibrium import equilibria
+from epilib.algebra.time_limit import within
+from epilib.analysis.equilibria.equilibrium import equilibria
 from epilib.analysis.lyapunov import NoCertificate, lyapunov, prose
 from epilib.analysis.lyapunov.certify import exact_system
 from epilib.analysis.positivity import positivity
-from epilib.analysis.reproduction import next_generation, r0
-from epilib.analysis.time_limit import within
+from epilib.analysis.threshold.disease_free import disease_free
+from epilib.analysis.threshold.elasticity import elasticities
+from epilib.analysis.threshold.reproduction import next_generation, r0
 from epilib.display.figures import show
 from epilib.display.text import equation, equilibrium_table, escape, number, table, typeset
 from epilib.errors import ModelError
 from epilib.model import Model, Values
-from epilib.values import finite
+from epilib.model.values import finite
 
 LONGEST = 150  #: the most operations in a formula that is still worth showing
 

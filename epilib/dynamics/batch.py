@@ -15,7 +15,7 @@ import numpy as np
 from epilib.dynamics.run import Run
 from epilib.errors import ModelError
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 QUIET = 2.0  #: seconds before progress is shown, counted from the end of the first job
 

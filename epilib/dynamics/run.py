@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epilib.errors import ModelError, nearest
-from epilib.expressions import TIME
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

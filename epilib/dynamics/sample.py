@@ -14,9 +14,9 @@ from epilib.dynamics.kernels import gillespie, have_numba, workspace
 from epilib.dynamics.run import time_grid
 from epilib.dynamics.schedule import arguments, on_members, pieces
 from epilib.errors import ModelError, SimulationError, nearest
-from epilib.expressions import TIME
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array
 
 LARGEST = 2.0**53  #: beyond this a float cannot count by ones
 WINDOWS = 1000  #: stretches of time on which a rate that depends on ``t`` is bounded

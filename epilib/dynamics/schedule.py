@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 
 from epilib.dynamics.switches import levels, switch_times
-from epilib.expressions import TIME
 from epilib.model import Model
-from epilib.numeric import Array, compile_formulas
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array, compile_formulas
 
 
 @functools.lru_cache(maxsize=64)

@@ -12,9 +12,9 @@ from scipy.integrate import ODEintWarning, Radau, odeint
 from epilib.dynamics.run import Run, time_grid
 from epilib.dynamics.switches import switch_times
 from epilib.errors import ModelError, ModelWarning, SimulationError
-from epilib.expressions import TIME
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array
 
 MAX_CALLS = 5_000_000
 MAX_STEPS = 500_000  #: between two output times

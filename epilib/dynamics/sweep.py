@@ -18,10 +18,10 @@ from epilib.dynamics.run import time_grid
 from epilib.dynamics.schedule import arguments, pieces
 from epilib.dynamics.simulate import solve
 from epilib.errors import ModelError, ModelWarning, SimulationError
-from epilib.expressions import TIME, differentiate
 from epilib.model import Model, Values
-from epilib.numeric import Array
-from epilib.values import finite, finite_array, renamed
+from epilib.model.expressions import TIME, differentiate
+from epilib.model.numeric import Array
+from epilib.model.values import finite, finite_array, renamed
 
 _SCIPY = threading.Lock()  # LSODA keeps global state
 

@@ -7,9 +7,9 @@ import numpy as np
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.expressions import TIME
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.expressions import TIME
+from epilib.model.numeric import Array
 
 GRID = 20_001
 MAX_SWITCHES = 100_000

@@ -11,8 +11,8 @@ import numpy as np
 import sympy as sp
 
 from epilib.errors import ModelError, ModelWarning
-from epilib.expressions import TIME, exact
-from epilib.numeric import compile_formulas
+from epilib.model.expressions import TIME, exact
+from epilib.model.numeric import compile_formulas
 from epilib.sbml.mathml import Translator
 
 MOST_SPECIES = 1_000

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.expressions import TIME, exact, substitute
-from epilib.flows import Event
+from epilib.model.expressions import TIME, exact, substitute
+from epilib.model.flows import Event
 from epilib.sbml.contents import Contents, blame, evaluate, fresh
 
 Formulas = dict[sp.Symbol, sp.Expr]

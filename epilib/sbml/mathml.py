@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from epilib.errors import ModelError, nearest
-from epilib.expressions import TIME, exact, substitute
+from epilib.model.expressions import TIME, exact, substitute
 from epilib.sbml.document import library
 
 Scope = Mapping[str, sp.Expr]

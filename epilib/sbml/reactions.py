@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.expressions import exact
-from epilib.flows import Flow
+from epilib.model.expressions import exact
+from epilib.model.flows import Flow
 from epilib.sbml.contents import Contents
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import sympy as sp
 
-from epilib.analysis.time_limit import within
+from epilib.algebra.time_limit import within
 from epilib.errors import ModelError, excerpt
-from epilib.expressions import TIME, exact
-from epilib.flows import Flow
 from epilib.model import Model, write_out
+from epilib.model.expressions import TIME, exact
+from epilib.model.flows import Flow
 from epilib.sbml import events, reactions
 from epilib.sbml.contents import Contents, blame
 from epilib.sbml.document import NAMESPACE, load

@@ -8,9 +8,9 @@ from typing import Any
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.expressions import TIME
-from epilib.flows import Event
 from epilib.model import Model, Values
+from epilib.model.expressions import TIME
+from epilib.model.flows import Event
 from epilib.sbml.contents import evaluate, fresh
 from epilib.sbml.document import NAMESPACE, library
 from epilib.sbml.mathml import to_tree

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import epilib as ep
-from epilib.analysis.search import search
+from epilib.analysis.equilibria.search import search
 from epilib.papers import lozi_elaydi
 
 SIS = ep.Model("S -> I : beta*S*I \n I -> S : gamma*I", infected=["I"])

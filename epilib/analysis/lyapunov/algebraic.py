@@ -12,7 +12,7 @@ from sympy.polys.groebnertools import groebner
 from sympy.polys.rings import PolyElement, PolyRing
 from sympy.polys.rootisolation import dup_isolate_real_roots_sqf
 
-from epilib.analysis.simplex import Exact
+from epilib.algebra.simplex import Exact
 
 
 class Root:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from epilib.analysis.equilibrium import Equilibrium
+from epilib.analysis.equilibria.equilibrium import Equilibrium
 
 
 class NoCertificate(Exception):

@@ -4,20 +4,20 @@ from contextlib import suppress
 
 import sympy as sp
 
+from epilib.algebra.region import Region, affine
+from epilib.algebra.time_limit import within
 from epilib.analysis.conservation import conservation_laws
-from epilib.analysis.disease_free import ask_for_population, find_disease_free
-from epilib.analysis.equilibrium import Equilibrium, equilibria
+from epilib.analysis.equilibria.equilibrium import Equilibrium, equilibria
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.disease_free import disease_free_certificate
 from epilib.analysis.lyapunov.endemic import endemic_certificate
 from epilib.analysis.lyapunov.system import System
-from epilib.analysis.region import Region, affine
-from epilib.analysis.reproduction import next_generation, r0
-from epilib.analysis.time_limit import within
+from epilib.analysis.threshold.disease_free import ask_for_population, find_disease_free
+from epilib.analysis.threshold.reproduction import next_generation, r0
 from epilib.errors import ModelError
-from epilib.expressions import exact
 from epilib.model import Model, Values
-from epilib.values import finite
+from epilib.model.expressions import exact
+from epilib.model.values import finite
 
 
 def lyapunov(

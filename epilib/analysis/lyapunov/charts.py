@@ -8,11 +8,11 @@ from itertools import product
 import sympy as sp
 from sympy import QQ
 
+from epilib.algebra.region import Region, denominators, multiply_out
+from epilib.algebra.simplex import Exact, accumulate
 from epilib.analysis.lyapunov.algebraic import evaluate
 from epilib.analysis.lyapunov.cycles import Laurent, times
 from epilib.analysis.lyapunov.system import Field, System, is_stable, upstream
-from epilib.analysis.region import Region, denominators, multiply_out
-from epilib.analysis.simplex import Exact, accumulate
 
 
 @dataclass

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sympy import QQ
 
-from epilib.analysis.simplex import Exact, accumulate, combination, hopeless
+from epilib.algebra.simplex import Exact, accumulate, combination, hopeless
 
 Monomial: TypeAlias = tuple[int, ...]
 Laurent: TypeAlias = dict[Monomial, Exact]

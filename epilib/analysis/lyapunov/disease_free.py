@@ -9,11 +9,11 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
+from epilib.algebra.region import Region, Sum
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.system import SMALL, Field, System, is_stable, upstream
-from epilib.analysis.region import Region, Sum
-from epilib.analysis.reproduction import NextGeneration
+from epilib.analysis.threshold.reproduction import NextGeneration
 
 MOST_TERMS = 24  #: the longest sum that is still worth showing
 

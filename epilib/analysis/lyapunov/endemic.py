@@ -6,14 +6,14 @@ from itertools import islice, product
 import sympy as sp
 from sympy import QQ
 
+from epilib.algebra.region import Region
+from epilib.algebra.simplex import Exact, combination
 from epilib.analysis.lyapunov import cycles as amgm
 from epilib.analysis.lyapunov.algebraic import positive_root
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.charts import Chart, charts, simplified
 from epilib.analysis.lyapunov.endemic_proof import Proof
 from epilib.analysis.lyapunov.system import SMALL, Field, System
-from epilib.analysis.region import Region
-from epilib.analysis.simplex import Exact, combination
 
 MOST_CHARTS = 12
 #: Simplest first: may a cycle carry a factor, and is an uninfected coordinate's term a square?

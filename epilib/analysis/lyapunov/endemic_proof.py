@@ -5,6 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from epilib.algebra.simplex import Exact
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.algebraic import to_sympy
 from epilib.analysis.lyapunov.certificate import Certificate
@@ -12,7 +13,6 @@ from epilib.analysis.lyapunov.charts import Chart
 from epilib.analysis.lyapunov.cycles import Cycle, Monomial, Round
 from epilib.analysis.lyapunov.formulas import volterra
 from epilib.analysis.lyapunov.system import Field, System
-from epilib.analysis.simplex import Exact
 
 
 @dataclass

@@ -9,9 +9,9 @@ import sympy as sp
 from scipy.cluster.hierarchy import DisjointSet
 from sympy.polys.matrices import DomainMatrix
 
-from epilib.analysis.equilibrium import Equilibrium
+from epilib.algebra.region import UNDEFINED, Region, affine, denominators, multiply_out
+from epilib.analysis.equilibria.equilibrium import Equilibrium
 from epilib.analysis.lyapunov.certificate import NoCertificate
-from epilib.analysis.region import UNDEFINED, Region, affine, denominators, multiply_out
 from epilib.model import Model
 
 Field: TypeAlias = dict[sp.Symbol, sp.Expr]

@@ -11,10 +11,10 @@ import sympy as sp
 from epilib.display.what_if.plan import Outcome, Plan, Questions
 from epilib.dynamics.run import time_grid
 from epilib.errors import ModelError, excerpt, nearest
-from epilib.expressions import TIME, parse
 from epilib.model import Model, Values, write_out
-from epilib.names import clean_name
-from epilib.numeric import Array
+from epilib.model.expressions import TIME, parse
+from epilib.model.names import clean_name
+from epilib.model.numeric import Array
 
 END = TIME.name  #: the setting that holds the end of the run
 MAX_MODELS = 30

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from epilib.errors import ModelError, nearest
-from epilib.numeric import compile_formulas
+from epilib.model.numeric import compile_formulas
 
 BISECTIONS = 100
 

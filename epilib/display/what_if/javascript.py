@@ -10,7 +10,7 @@ from epilib.display.what_if.formula import Formulas
 from epilib.display.what_if.plan import Plan
 from epilib.dynamics.switches import levels
 from epilib.errors import ModelError, excerpt
-from epilib.expressions import TIME
+from epilib.model.expressions import TIME
 
 
 class _Printer(JavascriptCodePrinter):

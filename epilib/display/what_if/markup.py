@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from epilib.display.what_if.cell import END, Cell
 from epilib.display.what_if.plan import Plan
-from epilib.names import GREEK
+from epilib.model.names import GREEK
 
 _LETTERS = {name: letter for letter, name in GREEK.items()} | {"varepsilon": "ε", "varphi": "φ"}
 _SIGNS = {"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "ne": "≠", "approx": "≈", "to": "→"}

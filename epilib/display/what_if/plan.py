@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.reproduction import next_generation
+from epilib.analysis.threshold.reproduction import next_generation
 from epilib.display.figures import colour
 from epilib.display.text import tex
 from epilib.display.what_if.formula import Formulas, Threshold
 from epilib.dynamics.simulate import simulate
 from epilib.errors import ModelError, ModelWarning, excerpt
-from epilib.expressions import TIME, parse
 from epilib.model import Model, Values
-from epilib.names import clean_name
-from epilib.numeric import Array
+from epilib.model.expressions import TIME, parse
+from epilib.model.names import clean_name
+from epilib.model.numeric import Array
 
 MAX_CALLS = 300_000  #: evaluations of the rates in one run, so that a slider never freezes a kernel
 RTOL = 1e-10  #: LSODA needs this to keep the phase of a cycle to five digits

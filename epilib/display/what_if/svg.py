@@ -8,7 +8,7 @@ import numpy as np
 
 from epilib.display.what_if.markup import bare, figure, maths
 from epilib.display.what_if.plan import Outcome, Plan
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 WIDTH, HEIGHT = 680, 284
 LEFT, RIGHT, TOP, BOTTOM = 72, WIDTH - 20, 10, HEIGHT - 22

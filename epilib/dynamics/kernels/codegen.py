@@ -18,7 +18,7 @@ from numba.core.registry import cpu_target
 from epilib.dynamics.kernels import WIDTH
 from epilib.dynamics.kernels.lanes import FUSED, elementwise
 from epilib.errors import ModelError
-from epilib.expressions import TIME
+from epilib.model.expressions import TIME
 
 INTRINSIC = {sp.Abs: "fabs", sp.floor: "floor", sp.ceiling: "ceil"}
 LIBM = "exp log erf erfc sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh"

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical, nonnegative
+from epilib.algebra.formulas import identical, nonnegative
 from epilib.analysis.lyapunov import volterra
 from epilib.ledger import Ledger
 from epilib.papers.bame2008 import theorems

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
+from epilib.algebra.formulas import identical
 from epilib.ledger import Finding, Verdict, judge
 from epilib.model import Model
 from epilib.papers.bame2008 import models

@@ -3,9 +3,9 @@
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.equilibrium import equilibria
-from epilib.analysis.formulas import identical
-from epilib.analysis.reproduction import r0
+from epilib.algebra.formulas import identical
+from epilib.analysis.equilibria.equilibrium import equilibria
+from epilib.analysis.threshold.reproduction import r0
 from epilib.dynamics.simulate import simulate
 from epilib.ledger import Finding, Verdict, judge
 from epilib.model import Values

@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.reproduction import r0
+from epilib.analysis.threshold.reproduction import r0
 from epilib.dynamics.simulate import simulate
 from epilib.ledger import Finding, Verdict, judge
 from epilib.papers.bame2008 import audit, theorems

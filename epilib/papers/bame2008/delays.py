@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from epilib.errors import ModelError
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 from epilib.papers.bame2008.models import layout, parallel, whole
 
 _SCORES = np.linspace(-5, 5, 401)  # a distribution is sampled at the quantiles of these z-scores

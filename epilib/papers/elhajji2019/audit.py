@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
+from epilib.algebra.formulas import identical
 from epilib.dynamics.simulate import settles
 from epilib.ledger import Ledger
 from epilib.model import Values

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from epilib.analysis.formulas import identical
-from epilib.analysis.reproduction import r0
+from epilib.algebra.formulas import identical
+from epilib.analysis.threshold.reproduction import r0
 from epilib.ledger import Finding, Verdict, judge, judge_numbers
 from epilib.model import Values
 from epilib.papers.elhajji2019 import printed as paper

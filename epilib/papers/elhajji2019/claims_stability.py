@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from epilib.analysis.equilibrium import equilibria
-from epilib.analysis.formulas import identical, nonnegative
+from epilib.algebra.formulas import identical, nonnegative
+from epilib.analysis.equilibria.equilibrium import equilibria
 from epilib.analysis.lyapunov import cycle
-from epilib.display.text import tex
 from epilib.ledger import Finding, Verdict, judge
+from epilib.model.notation import tex
 from epilib.papers.elhajji2019 import printed as paper
 from epilib.papers.elhajji2019 import theorems
 from epilib.papers.elhajji2019.audit import balanced, ledger

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.formulas import equilibrium_relations
+from epilib.algebra.formulas import equilibrium_relations
 from epilib.analysis.lyapunov import cycle, volterra
 from epilib.errors import ModelError
-from epilib.expressions import parse
 from epilib.model import Values
+from epilib.model.expressions import parse
 from epilib.papers.elhajji2019.models import sveir
 
 S, V, E, I, R = sveir.symbols

@@ -5,7 +5,7 @@ from functools import cache
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical, nonnegative
+from epilib.algebra.formulas import identical, nonnegative
 from epilib.dynamics.simulate import settles
 from epilib.ledger import Ledger
 from epilib.model import Values

@@ -5,10 +5,10 @@ from itertools import combinations
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical, nonnegative
+from epilib.algebra.formulas import identical, nonnegative
 from epilib.analysis.lyapunov import volterra
-from epilib.display.text import tex
 from epilib.ledger import Finding, Verdict, judge
+from epilib.model.notation import tex
 from epilib.papers.elhia2014 import printed as paper
 from epilib.papers.elhia2014 import theorems
 from epilib.papers.elhia2014.audit import balanced, converges, inverse, ledger, numbered, signed

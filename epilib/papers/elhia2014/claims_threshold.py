@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical, nonnegative
-from epilib.analysis.reproduction import r0
+from epilib.algebra.formulas import identical, nonnegative
+from epilib.analysis.threshold.reproduction import r0
 from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.papers.elhia2014 import printed as paper
 from epilib.papers.elhia2014 import theorems

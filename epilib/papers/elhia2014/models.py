@@ -1,7 +1,7 @@
 """An SIR model whose second infectious stage is untreated or treated, with moves both ways."""
 
-from epilib.flows import Flow
 from epilib.model import Model
+from epilib.model.flows import Flow
 
 #: System (2), from the assumptions of section 2.
 siutr = Model(

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
+from epilib.algebra.formulas import identical
 from epilib.model import Model
 from epilib.papers.lozi_elaydi import theorems as th
 from epilib.papers.lozi_elaydi.theorems import I, Lambda, N, S, alpha, beta1, d, gamma, mu1, r1, r2

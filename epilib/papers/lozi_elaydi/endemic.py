@@ -14,7 +14,7 @@ from scipy.optimize import brentq, minimize_scalar
 from sympy.codegen.cfunctions import expm1
 
 from epilib.model import Model, Values
-from epilib.numeric import compile_formulas
+from epilib.model.numeric import compile_formulas
 from epilib.papers.lozi_elaydi import theorems as th
 from epilib.papers.lozi_elaydi.theorems import alpha, b, beta1, d, gamma, mu1, p, r1, r2, specialise
 

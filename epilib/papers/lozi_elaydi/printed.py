@@ -6,7 +6,7 @@ chance of escaping infection. Brackets that the transcription leaves open are cl
 
 import sympy as sp
 
-from epilib.expressions import parse
+from epilib.model.expressions import parse
 
 _A, _B = "(d + alpha + r1)", "(d + gamma + r2)"
 

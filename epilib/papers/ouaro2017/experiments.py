@@ -8,7 +8,7 @@ from scipy.stats import binomtest
 
 import epilib as ep
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 from epilib.papers.ouaro2017.endemic import Regime, endemic_fractions
 from epilib.papers.ouaro2017.models import fractions, seis, seits
 from epilib.papers.ouaro2017.printed import INITIAL, staged

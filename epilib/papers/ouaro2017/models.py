@@ -5,8 +5,8 @@ from functools import cache
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.flows import Flow
 from epilib.model import Model
+from epilib.model.flows import Flow
 
 LATEX = {"cbeta": r"c\beta"}
 _MEANINGS = {

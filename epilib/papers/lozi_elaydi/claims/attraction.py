@@ -3,13 +3,13 @@
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.formulas import identical
+from epilib.algebra.formulas import identical
 from epilib.analysis.lyapunov.formulas import volterra
-from epilib.display.text import number
 from epilib.dynamics.simulate import simulate
 from epilib.ledger import Finding, Verdict, judge
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.notation import number
+from epilib.model.numeric import Array
 from epilib.papers.lozi_elaydi import algebra as al
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi import theorems as th

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from epilib.display.text import number, tex_name
 from epilib.dynamics.simulate import settles
 from epilib.ledger import Ledger
 from epilib.model import Model, Values
+from epilib.model.notation import number, tex_name
 from epilib.papers.lozi_elaydi.models import exit_fractions
 
 ledger = Ledger("lozi_elaydi")

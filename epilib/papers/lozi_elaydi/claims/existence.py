@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical, nonnegative
-from epilib.display.text import number
+from epilib.algebra.formulas import identical, nonnegative
 from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.model import Model
+from epilib.model.notation import number
 from epilib.papers.lozi_elaydi import algebra as al
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi import theorems as th

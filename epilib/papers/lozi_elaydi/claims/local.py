@@ -5,10 +5,10 @@ import itertools
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
-from epilib.display.text import number
-from epilib.expressions import TIME, parse
+from epilib.algebra.formulas import identical
 from epilib.ledger import Finding, Verdict, judge
+from epilib.model.expressions import TIME, parse
+from epilib.model.notation import number
 from epilib.papers.lozi_elaydi import algebra as al
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi import theorems as th

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
+from epilib.algebra.formulas import identical
 from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi.algebra import next_state, phi1

@@ -2,12 +2,12 @@
 
 import sympy as sp
 
-from epilib.analysis.formulas import identical
-from epilib.analysis.reproduction import r0
-from epilib.display.text import number
+from epilib.algebra.formulas import identical
+from epilib.analysis.threshold.reproduction import r0
 from epilib.dynamics.simulate import simulate
 from epilib.ledger import Finding, Verdict, judge, judge_formula
 from epilib.model import Values
+from epilib.model.notation import number
 from epilib.papers.lozi_elaydi import algebra as al
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi import theorems as th

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 import epilib as ep
-from epilib.display.text import number
 from epilib.ledger import Comparison, Finding, Verdict, agrees, judge, judge_numbers
 from epilib.model import Values
+from epilib.model.notation import number
 from epilib.papers.ouaro2017 import endemic, experiments, theorems
 from epilib.papers.ouaro2017.printed import INITIAL
 from epilib.papers.ouaro2017.rates import read

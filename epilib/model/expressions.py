@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from epilib.errors import ModelError, excerpt, nearest
-from epilib.names import clean_name, plain
+from epilib.model.names import clean_name, plain
 
 TIME = sp.Symbol("t")
 

@@ -7,18 +7,41 @@ from typing import NamedTuple
 import sympy as sp
 
 from epilib.errors import ModelError, excerpt
-from epilib.expressions import parse
-from epilib.names import clean_name, plain
+from epilib.model.expressions import parse
+from epilib.model.names import clean_name, plain
 
 MAX_FLOWS = 5_000
 
 
 class Flow(NamedTuple):
-    """Individuals move from ``source`` to ``target`` at ``rate``. ``None`` is the outside."""
+    """Individuals move from ``source`` to ``target`` at ``rate``. ``None`` is the outside.
+
+    An end may list several compartments, with counts, all of which one event changes.
+
+    >>> Flow("I + T", "I + 100 V", sp.Symbol("a")).change
+    {'T': -1, 'V': 100}
+    """
 
     source: str | None
     target: str | None
     rate: sp.Expr
+
+    @property
+    def takes(self) -> dict[str, sp.Rational]:
+        """How many of each compartment one event removes."""
+        return read_end(self.source)
+
+    @property
+    def gives(self) -> dict[str, sp.Rational]:
+        """How many of each compartment one event adds."""
+        return read_end(self.target)
+
+    @property
+    def change(self) -> dict[str, sp.Rational]:
+        """The net effect of one event on each compartment that it changes."""
+        takes, gives = self.takes, self.gives
+        net = {name: gives.get(name, 0) - takes.get(name, 0) for name in takes | gives}
+        return {name: count for name, count in net.items() if count}
 
     def __str__(self) -> str:
         return f"{self.source or ''} -> {self.target or ''} : {self.rate}".strip()
@@ -59,8 +82,28 @@ def read_flows(flows: str | Iterable[Flow | str]) -> tuple[Flow, ...]:
     return tuple(found)
 
 
+def read_end(end: str | None) -> dict[str, sp.Rational]:
+    """The compartments at one end of a flow, with their counts.
+
+    >>> read_end("T + 2 V"), read_end(None)
+    ({'T': 1, 'V': 2}, {})
+    """
+    counts: dict[str, sp.Rational] = {}
+    for part in str(end).split("+") if end else ():
+        counted = re.fullmatch(r"\s*([0-9][0-9./]*)\s*\*?\s*([^\W\d]\w*)\s*", part)
+        count, name = (parse(counted[1]), counted[2]) if counted else (sp.S.One, part)
+        name = clean_name(name)
+        counts[name] = counts.get(name, 0) + count
+    return counts
+
+
+def write_end(counts: Mapping[str, sp.Rational]) -> str | None:
+    """The text of one end of a flow."""
+    return " + ".join(n if k == 1 else f"{k} {n}" for n, k in counts.items() if k) or None
+
+
 def _flow(source: str | None, target: str | None, rate: object) -> Flow:
-    source, target = (clean_name(end) if end else None for end in (source, target))
-    if source == target:
+    flow = Flow(write_end(read_end(source)), write_end(read_end(target)), parse(rate))
+    if not flow.change:
         raise ModelError("a flow needs two different ends, at least one of them a compartment.")
-    return Flow(source, target, parse(rate))
+    return flow

@@ -8,14 +8,18 @@ import sympy as sp
 from numpy.typing import NDArray
 from scipy.linalg import matrix_balance, null_space
 
+from epilib.algebra.elimination import Undecided, nonnegative_solutions
 from epilib.analysis.conservation import conservation_laws, conserved
-from epilib.analysis.disease_free import ask_for_population, find_disease_free, require_analysable
-from epilib.analysis.elimination import Undecided, nonnegative_solutions
-from epilib.analysis.search import search
+from epilib.analysis.equilibria.search import search
+from epilib.analysis.threshold.disease_free import (
+    ask_for_population,
+    find_disease_free,
+    require_analysable,
+)
 from epilib.errors import ModelError
-from epilib.expressions import exact
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.expressions import exact
+from epilib.model.numeric import Array
 
 
 @dataclass(frozen=True)

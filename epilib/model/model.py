@@ -9,12 +9,14 @@ import numpy as np
 import sympy as sp
 
 from epilib.errors import ModelError, excerpt, nearest
-from epilib.expressions import TIME, differentiate, exact, parse, substitute
-from epilib.flows import Event, Flow, read_flows
-from epilib.names import clean_name
-from epilib.numeric import Array, Numeric, compile_formulas
-from epilib.terms import infer_flows
-from epilib.values import Values, finite, finite_array, renamed
+from epilib.model.equations import read_equations
+from epilib.model.expressions import TIME, differentiate, exact, parse, substitute
+from epilib.model.flows import Event, Flow, read_flows
+from epilib.model.names import clean_name
+from epilib.model.notation import tex
+from epilib.model.numeric import Array, Numeric, compile_formulas
+from epilib.model.terms import infer_flows
+from epilib.model.values import Values, finite, finite_array, renamed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +67,7 @@ class Model:
         self.flows = read_flows(flows)
         self.name, self.discrete = name, discrete
         self.meanings, self.latex = renamed(meanings or {}), renamed(latex or {})
-        ends = [end for flow in self.flows for end in flow[:2] if end]
+        ends = [name for flow in self.flows for name in flow.takes | flow.gives]
         self.compartments = tuple(dict.fromkeys([*map(clean_name, compartments), *ends]))
         if not self.compartments:
             raise ModelError("The model has no flows. Write one per line, as 'S -> I : beta*S*I'.")
@@ -95,7 +97,7 @@ class Model:
     @classmethod
     def from_equations(
         cls,
-        equations: Values,
+        equations: str | Values,
         infected: Iterable[str] = (),
         where: Values | None = None,
         discrete: bool = False,
@@ -109,14 +111,7 @@ class Model:
         >>> print(*sis.flows, sep="; ")
         I -> S : I*g; S -> I : I*S*b
         """
-        if not isinstance(equations, Mapping):
-            raise ModelError("Give the equations as a dictionary, such as {'S': '-beta*S*I', ...}.")
-        written = {}
-        for key, text in renamed(equations).items():
-            try:
-                written[key] = parse(text)
-            except ModelError as error:
-                raise ModelError(f"Equation for {key}: {error}") from None
+        written, where, discrete = read_equations(equations, where, discrete)
         derived = write_out({key: parse(text) for key, text in renamed(where or {}).items()})
         varying = {TIME, *map(sp.Symbol, written)}
         # Totals such as N stay as they are written; other names would hide terms that match.
@@ -136,9 +131,13 @@ class Model:
 
     @cached_property
     def stoichiometry(self) -> Array:
-        """The matrix of -1, 0 and 1 that takes the flows' rates to the compartments' changes."""
-        rows = [[(f.target == n) - (f.source == n) for f in self.flows] for n in self.compartments]
-        return np.array(rows, dtype=float).reshape(len(rows), len(self.flows))
+        """The matrix that takes the flows' rates to the compartments' changes."""
+        matrix = np.zeros((len(self.compartments), len(self.flows)))
+        row = {name: i for i, name in enumerate(self.compartments)}
+        for j, flow in enumerate(self.flows):
+            for name, count in flow.change.items():
+                matrix[row[name], j] = count
+        return matrix
 
     @cached_property
     def rhs(self) -> dict[str, sp.Expr]:
@@ -240,8 +239,6 @@ class Model:
 
     def tex(self, formula: object) -> str:
         """A name or formula as LaTeX, in this model's notation."""
-        from epilib.display.text import tex
-
         return tex(formula, self.latex, self.compartments)
 
     def table(self, values: Values | None = None) -> "Markdown":
@@ -272,10 +269,11 @@ class Model:
         return {key: value for key, value in vars(self).items() if key != "numeric"}
 
     def _balance(self, rates: Sequence[sp.Expr]) -> dict[str, sp.Expr]:
-        return {
-            name: sp.Add(*(int(sign) * rate for sign, rate in zip(row, rates, strict=True) if sign))
-            for name, row in zip(self.compartments, self.stoichiometry, strict=True)
-        }
+        terms: dict[str, list[sp.Expr]] = {name: [] for name in self.compartments}
+        for flow, rate in zip(self.flows, rates, strict=True):
+            for name, count in flow.change.items():
+                terms[name].append(count * rate)
+        return {name: sp.Add(*parts) for name, parts in terms.items()}
 
     def _event(self, time: object, changes: Values) -> Event:
         when = self.expand(time)
@@ -292,7 +290,7 @@ class Model:
     def _refuse_run_together_names(self) -> None:
         """Catch ``gammaI`` typed for ``gamma*I``: an outflow that ignores its own source."""
         for flow, rate in zip(self.flows, self.rates, strict=True):
-            if flow.source is None or rate.has(sp.Symbol(flow.source)):
+            if flow.source not in self.compartments or rate.has(sp.Symbol(flow.source)):
                 continue
             for name in sorted({s.name for s in rate.free_symbols} & set(self.parameters)):
                 stem, factors = name, list[str]()

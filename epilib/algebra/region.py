@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
-from epilib.analysis.simplex import combination
+from epilib.algebra.simplex import combination
 
 UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 MOST_CASES = 256

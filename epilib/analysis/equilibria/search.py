@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.sparse.csgraph import connected_components
 
-from epilib.expressions import differentiate
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.expressions import differentiate
+from epilib.model.numeric import Array
 
 STARTS = 24
 MAX_SUPPORTS = 32

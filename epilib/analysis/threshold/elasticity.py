@@ -4,11 +4,11 @@ import numpy as np
 import sympy as sp
 from scipy.linalg import eig
 
-from epilib.analysis.reproduction import next_generation, r0
+from epilib.analysis.threshold.reproduction import next_generation, r0
 from epilib.errors import ModelError
-from epilib.expressions import differentiate
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.expressions import differentiate
+from epilib.model.numeric import Array
 
 
 def elasticities(model: Model, values: Values, at: Values | None = None) -> dict[str, float]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 
 def crossings(function: Callable[[float], float], samples: Array) -> list[float]:

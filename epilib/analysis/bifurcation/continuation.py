@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 End = Literal["bound", "asymptote", "loop", "stuck", "singular"]
 

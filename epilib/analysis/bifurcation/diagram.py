@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epilib.analysis.branches import Branch, Point, Survey
+from epilib.analysis.bifurcation.branches import Branch, Point, Survey
+from epilib.analysis.bifurcation.faces import Face, Family
 from epilib.analysis.conservation import conservation_laws
-from epilib.analysis.disease_free import require_analysable
-from epilib.analysis.equilibrium import equilibria
-from epilib.analysis.faces import Face, Family
+from epilib.analysis.equilibria.equilibrium import equilibria
+from epilib.analysis.threshold.disease_free import require_analysable
 from epilib.errors import ModelError, excerpt
 from epilib.model import Model, Values
-from epilib.numeric import Array
-from epilib.values import finite_array, renamed
+from epilib.model.numeric import Array
+from epilib.model.values import finite_array, renamed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

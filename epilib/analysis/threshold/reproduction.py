@@ -7,11 +7,11 @@ from typing import Any, overload
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.disease_free import ask_for_population, find_disease_free
+from epilib.analysis.threshold.disease_free import ask_for_population, find_disease_free
 from epilib.errors import ModelError
-from epilib.expressions import differentiate
-from epilib.flows import Flow
 from epilib.model import Model, Values
+from epilib.model.expressions import differentiate
+from epilib.model.flows import Flow
 
 
 @dataclass(frozen=True)

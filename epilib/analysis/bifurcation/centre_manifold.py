@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.continuation import solve
-from epilib.analysis.faces import Face, Indices
-from epilib.expressions import differentiate
-from epilib.numeric import Array, compile_formulas
+from epilib.analysis.bifurcation.continuation import solve
+from epilib.analysis.bifurcation.faces import Face, Indices
+from epilib.model.expressions import differentiate
+from epilib.model.numeric import Array, compile_formulas
 
 
 class Invasion(NamedTuple):

@@ -11,8 +11,8 @@ import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib.errors import ModelError
-from epilib.expressions import parse
 from epilib.model import Model
+from epilib.model.expressions import parse
 
 TRIALS = 40
 

@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from epilib.expressions import TIME
+from epilib.model.expressions import TIME
 
 if TYPE_CHECKING:
-    from epilib.model import Model
+    from epilib.model.model import Model
 
 Array = NDArray[np.float64]
 

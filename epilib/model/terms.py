@@ -7,8 +7,8 @@ from itertools import product
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.expressions import MAX_SIZE
-from epilib.flows import Flow
+from epilib.model.expressions import MAX_SIZE
+from epilib.model.flows import Flow
 
 
 def summands(expression: sp.Expr) -> list[sp.Expr]:

@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from epilib.analysis.formulas import compare_formulas, identical
+from epilib.algebra.formulas import compare_formulas, identical
 from epilib.errors import ModelError, nearest
 
 #: While the book is built, this variable names a new, empty folder. Its kernels share their

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from epilib.errors import ModelError, excerpt
-from epilib.names import clean_name
-from epilib.numeric import Array
+from epilib.model.names import clean_name
+from epilib.model.numeric import Array
 
 Values = Mapping[str, Any]
 

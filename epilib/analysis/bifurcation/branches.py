@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epilib.analysis.centre_manifold import invasion
-from epilib.analysis.crossings import crossings
-from epilib.analysis.faces import Face
+from epilib.analysis.bifurcation.centre_manifold import invasion
+from epilib.analysis.bifurcation.crossings import crossings
+from epilib.analysis.bifurcation.faces import Face
 from epilib.dynamics.run import Run
 from epilib.model import Model
-from epilib.numeric import Array
+from epilib.model.numeric import Array
 
 RESOLUTION = 1 / 40  #: the longest step between nodes, as a share of each quantity's range
 

@@ -7,9 +7,9 @@ import sympy as sp
 
 from epilib.analysis.conservation import conserved
 from epilib.errors import ModelError
-from epilib.expressions import TIME, exact
 from epilib.model import Model
-from epilib.values import Values, renamed
+from epilib.model.expressions import TIME, exact
+from epilib.model.values import Values, renamed
 
 
 class DiseaseFree(NamedTuple):

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from scipy.linalg import qr
 from scipy.sparse.csgraph import connected_components
 
+from epilib.analysis.bifurcation.continuation import Curve
 from epilib.analysis.conservation import conserved
-from epilib.analysis.continuation import Curve
 from epilib.errors import ModelError
-from epilib.expressions import differentiate
 from epilib.model import Model, Values
-from epilib.numeric import Array
+from epilib.model.expressions import differentiate
+from epilib.model.numeric import Array
 
 Indices = NDArray[np.intp]
 

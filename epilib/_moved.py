@@ -1,0 +1,33 @@
+"""Import paths of earlier releases, which lead to the modules that now hold their names."""
+
+import importlib
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+#: For each package, the modules that came to it, and the package that they left.
+_GATHERED = {
+    "model": ("", "expressions flows names numeric terms values"),
+    "algebra": ("analysis.", "elimination formulas region simplex time_limit"),
+    "analysis.threshold": ("analysis.", "disease_free elasticity reproduction"),
+    "analysis.equilibria": ("analysis.", "equilibrium search"),
+    "analysis.bifurcation": ("analysis.", "branches centre_manifold continuation crossings faces"),
+}
+MOVED = {
+    f"epilib.{old}{name}": f"epilib.{new}.{name}"
+    for new, (old, names) in _GATHERED.items()
+    for name in names.split()
+}
+
+
+class _Finder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+
+
+sys.meta_path.append(_Finder())

@@ -1,0 +1,1 @@
+"""Where can the infection settle? Equilibria and their local stability."""
