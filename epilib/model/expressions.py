@@ -5,14 +5,14 @@ import functools
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise, takewhile
 from typing import Any
 
 import sympy as sp
 
 from epilib.errors import ModelError, excerpt, nearest
-from epilib.model.names import clean_name, plain
+from epilib.model.names import GREEK, clean_name, plain, romanised
 
 TIME = sp.Symbol("t")
 
@@ -38,27 +38,28 @@ _UNARY: dict[str, Callable[[Any], Any]] = {
 }
 _VARIADIC: dict[str, Callable[..., Any]] = {"min": sp.Min, "max": sp.Max, "mod": sp.Mod}
 FUNCTIONS = (*_UNARY, *_VARIADIC, "piecewise")
-_KEYWORDS = {"if", "else", "and", "or", "not", "True", "False"}
+KEYWORDS = {"if", "else", "and", "or", "not", "True", "False"}
 _COMPARISONS = {ast.Lt: sp.Lt, ast.LtE: sp.Le, ast.Gt: sp.Gt, ast.GtE: sp.Ge}
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
     r"|(?P<sign>\*\*|<=|>=|[-+*/^%()\[\]<>,&|])|(?P<other>\S)"
 )
 
 
-def parse(text: object) -> sp.Expr:
+def parse(text: object, *, products: bool = False) -> sp.Expr:
     """Read a formula. Every name becomes a plain symbol, and decimals are exact.
 
     A formula has ``+ - * / ^``, brackets, the functions ``exp log sqrt sin cos tan tanh abs min
     max floor ceil mod step``, comparisons (worth 1 or 0), ``and or not``, and
     ``a if condition else b``. A space multiplies. Numbers and SymPy expressions pass through.
+    ``a(b + c)`` could be a function's value, and is refused unless ``products`` is set.
 
     >>> parse("β S I/N − 0.5·I²")
     -I**2/2 + I*S*beta/N
     """
     try:
         if isinstance(text, str):
-            source, leaves = _tokenise(text)
+            source, leaves = _tokenise(text, products)
             result = _number(_build(ast.parse(source, mode="eval").body, leaves))
         elif isinstance(text, sp.Expr):
             result = text.xreplace(
@@ -120,6 +121,32 @@ def differentiate(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return _powers_joined(slope.xreplace({dummy: step for step, dummy in steps.items()}))
 
 
+def not_a_function(name: str, inside: Sequence[str], clock: str = "t") -> str:
+    """Why ``name(inside)`` cannot be read, and what to write; ``inside`` is a list of tokens."""
+    call = excerpt(f"{name}({''.join(inside)})")
+    if list(inside) == [clock]:
+        return (
+            f"{call} has no formula. For a compartment, a derived name or a constant write {name} "
+            f"alone. A rate that varies in time is defined by where={{{name!r}: 'a formula in t'}}."
+        )
+    if list(inside[:2]) == [clock, "-"]:
+        return (
+            f"{call} is a delay, and delays are not supported. An Erlang chain approximates one: "
+            "n compartments in a row, each left at the rate n/tau. (A map has S(t+1) on the left "
+            f"and S(t) on the right; a switch is step(t - T); a product is {name}*(...).)"
+        )
+    if list(inside[:2]) == [clock, "+"]:
+        return (
+            f"{call} lies in the future; write out what it equals, or {name}*(...) for a product."
+        )
+    advice = f"{name!r} is not a function; for a product write {name}*(...), or else its formula."
+    return (
+        f"{advice} {nearest(name, FUNCTIONS)}"
+        if len(name) > 2 and romanised(name) not in GREEK.values()
+        else advice
+    )
+
+
 def _powers_joined(slope: sp.Expr) -> sp.Expr:
     """``x^p / x`` as ``x^(p - 1)``, which has a value at ``x = 0``."""
     if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
@@ -127,11 +154,11 @@ def _powers_joined(slope: sp.Expr) -> sp.Expr:
     return sp.powsimp(slope, combine="exp", deep=True)
 
 
-def _tokenise(text: str) -> tuple[str, list[Any]]:
+def _tokenise(text: str, products: bool) -> tuple[str, list[Any]]:
     """Python source in which every number and name is a placeholder, and what each stands for."""
     if len(text) > MAX_LENGTH:
         raise ModelError(f"it is longer than {MAX_LENGTH} characters.")
-    tokens = [(match.lastgroup, match[0]) for match in _TOKEN.finditer(plain(text))]
+    tokens = [(match.lastgroup, match[0]) for match in TOKEN.finditer(plain(text))]
     source: list[str] = []
     leaves: list[Any] = []
     brackets: list[bool] = []  # for each open bracket: may it hold commas?
@@ -140,16 +167,14 @@ def _tokenise(text: str) -> tuple[str, list[Any]]:
     for index, (kind, token) in enumerate(tokens):
         following = tokens[index + 1][1] if index + 1 < len(tokens) else ""
         token = {"[": "(", "]": ")", "^": "**"}.get(token, token)
-        is_value = kind in ("number", "name") and token not in _KEYWORDS
-        is_call = is_value and following == "(" and token.lower() in FUNCTIONS
+        is_value = kind in ("number", "name") and token not in KEYWORDS
+        is_call = is_value and following in ("(", "[") and token.lower() in FUNCTIONS
         if kind == "other":
             raise ModelError(f"{token!r} has no meaning in a rate.")
         if after_value and (is_value or token == "("):
-            if token == "(" and previous.isidentifier():
-                raise ModelError(
-                    f"{previous!r} is not a function; for a product write {previous}*(...). "
-                    + nearest(previous, FUNCTIONS)
-                )
+            if token == "(" and previous.isidentifier() and not products:
+                inside = takewhile(")".__ne__, (text for _, text in tokens[index + 1 :]))
+                raise ModelError(not_a_function(previous, list(inside)))
             if kind == "number" or dividing[-1]:
                 raise ModelError(
                     f"the product of {previous!r} and {token!r} is ambiguous; write it with * "

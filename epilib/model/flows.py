@@ -1,5 +1,6 @@
 """Flows between compartments, and the text that declares them."""
 
+import functools
 import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -11,6 +12,10 @@ from epilib.model.expressions import parse
 from epilib.model.names import clean_name, plain
 
 MAX_FLOWS = 5_000
+# In '2E1' the 2 is a count, so a number with an exponent stands apart from its name.
+_COUNTED = re.compile(
+    r"(?:([0-9]*\.?[0-9]+(?:/[0-9]+|[eE][-+]?[0-9]+(?=[ *]))?)[ ]*\*?[ ]*)?([^\W\d]\w*)"
+)
 
 
 class Flow(NamedTuple):
@@ -55,7 +60,7 @@ class Event(NamedTuple):
 
 
 def read_flows(flows: str | Iterable[Flow | str]) -> tuple[Flow, ...]:
-    """Read lines of the form ``source -> target : rate``. ``#`` starts a comment.
+    """Read lines ``source -> target : rate``. ``;`` ends a flow too; ``#`` starts a comment.
 
     >>> print(*read_flows("S → I : β S I  # infection"))
     S -> I : I*S*beta
@@ -63,7 +68,7 @@ def read_flows(flows: str | Iterable[Flow | str]) -> tuple[Flow, ...]:
     if not isinstance(flows, Iterable) or isinstance(flows, Mapping | bytes):
         raise ModelError(
             "A model is text with one 'source -> target : rate' on each line. "
-            "For a dictionary of equations use Model.from_equations."
+            "For equations use Model.from_equations."
         )
     lines: list[Flow | str] = list(flows.splitlines() if isinstance(flows, str) else flows)
     if len(lines) > MAX_FLOWS:
@@ -73,10 +78,10 @@ def read_flows(flows: str | Iterable[Flow | str]) -> tuple[Flow, ...]:
         try:
             if not isinstance(line, str):
                 found.append(_flow(*line))
-            elif text := plain(line).partition("#")[0].strip():
-                if not (parts := re.fullmatch("([^:>]*)->([^:]*):(.+)", text)):
-                    raise ModelError("write a flow as 'source -> target : rate'.")
-                found.append(_flow(parts[1].strip(), parts[2].strip(), parts[3]))
+            else:
+                found += map(_typed, filter(str.strip, plain(line).partition("#")[0].split(";")))
+            if len(found) > MAX_FLOWS:
+                raise ModelError(f"a model has at most {MAX_FLOWS} flows.")
         except ModelError as error:
             raise ModelError(f"Line {number}, {excerpt(line)}: {error}") from None
     return tuple(found)
@@ -88,11 +93,22 @@ def read_end(end: str | None) -> dict[str, sp.Rational]:
     >>> read_end("T + 2 V"), read_end(None)
     ({'T': 1, 'V': 2}, {})
     """
+    return dict(_counted(str(end))) if end else {}
+
+
+@functools.lru_cache(maxsize=4 * MAX_FLOWS)
+def _counted(end: str) -> dict[str, sp.Rational]:
     counts: dict[str, sp.Rational] = {}
-    for part in str(end).split("+") if end else ():
-        counted = re.fullmatch(r"\s*([0-9][0-9./]*)\s*\*?\s*([^\W\d]\w*)\s*", part)
-        count, name = (parse(counted[1]), counted[2]) if counted else (sp.S.One, part)
-        name = clean_name(name)
+    for part in re.split(r"(?<![0-9][eE])\+|\+(?![0-9])", plain(end)):
+        if not (match := _COUNTED.fullmatch(part.strip())):
+            raise ModelError(
+                f"{excerpt(part)} is not a name, or a positive number and a name, as in "
+                "'T + V -> 100 I'. An empty end is the outside. For a count that is a "
+                "parameter, add a flow such as '-> V : n*a*I'."
+            )
+        if (count := parse(match[1] or 1)) == 0:
+            raise ModelError(f"the count in {excerpt(part)} is 0; leave it out.")
+        name = clean_name(match[2])
         counts[name] = counts.get(name, 0) + count
     return counts
 
@@ -100,6 +116,14 @@ def read_end(end: str | None) -> dict[str, sp.Rational]:
 def write_end(counts: Mapping[str, sp.Rational]) -> str | None:
     """The text of one end of a flow."""
     return " + ".join(n if k == 1 else f"{k} {n}" for n, k in counts.items() if k) or None
+
+
+def _typed(text: str) -> Flow:
+    if parts := re.fullmatch("([^:<>]*)->([^:>]*):(.+)", text.strip()):
+        return _flow(parts[1].strip(), parts[2].strip(), parts[3])
+    if "=" in text and ":" not in text and "->" not in text:
+        raise ModelError("equations go to Model.from_equations, and definitions in where=.")
+    raise ModelError("write each flow, in one direction, as 'source -> target : rate'.")
 
 
 def _flow(source: str | None, target: str | None, rate: object) -> Flow:

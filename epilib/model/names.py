@@ -35,6 +35,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_SIGNS)
 
 
+def romanised(text: str) -> str:
+    """Text with each Greek letter spelled out."""
+    return "".join(GREEK.get(letter, letter) for letter in text)
+
+
 def clean_name(name: object) -> str:
     """The ASCII spelling of a name.
 
@@ -49,7 +54,7 @@ def clean_name(name: object) -> str:
                 f"{excerpt(text)} could be one name or a product. Write {excerpt(product)} for a "
                 f"product, or {excerpt(part[0] + '_' + part[1:])} for one name."
             )
-    text = "".join(GREEK.get(letter, letter) for letter in text)
+    text = romanised(text)
     if not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", text):
         raise ModelError(
             f"{excerpt(name)} is not a name: use Latin or Greek letters, digits and underscores, "
