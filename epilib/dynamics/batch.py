@@ -6,42 +6,14 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from epilib.dynamics.run import Run
 from epilib.errors import ModelError
-from epilib.model import Model
-from epilib.model.numeric import Array
 
 QUIET = 2.0  #: seconds before progress is shown, counted from the end of the first job
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Ensemble:
-    """Many solutions. Index it by a compartment, a derived name or a formula in them."""
-
-    model: Model
-    times: Array
-    states: Array  #: of shape ``(compartments, *members, times)``
-    parameters: list[Array]
-
-    def __getitem__(self, name: Any) -> Array:
-        shape = self.states.shape[1:]
-        values: Any = [np.broadcast_to(p[..., None], shape) for p in self.parameters]
-        return Run(self.model, np.broadcast_to(self.times, shape), self.states, values)[name]
-
-    @property
-    def final(self) -> dict[str, Array]:
-        """Each compartment at the last time, for every member."""
-        return dict(zip(self.model.compartments, self.states[..., -1], strict=True))
-
-    def __repr__(self) -> str:
-        names = ", ".join(self.model.compartments)
-        return f"{type(self).__name__}({names}; each of shape {self.states.shape[1:]})"
 
 
 def positive_integer(name: str, value: Any) -> int:

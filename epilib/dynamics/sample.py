@@ -9,9 +9,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from epilib.dynamics.batch import Ensemble, positive_integer, run_jobs
+from epilib.dynamics.batch import positive_integer, run_jobs
 from epilib.dynamics.kernels import gillespie, have_numba, workspace
-from epilib.dynamics.run import time_grid
+from epilib.dynamics.run import Ensemble, time_grid
 from epilib.dynamics.schedule import arguments, on_members, pieces
 from epilib.errors import ModelError, SimulationError, nearest
 from epilib.model import Model, Values

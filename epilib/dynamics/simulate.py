@@ -1,5 +1,6 @@
 """One solution of a model, on SciPy."""
 
+import functools
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -52,8 +53,11 @@ def simulate(
         atol = 1e-14 * x[x > 0].min(initial=x.max() or 1.0)
     if not (0 < rtol < 1 and 0 < atol < np.inf):
         raise ModelError(f"The tolerances must be small and positive, not {rtol=} and {atol=}.")
+    repeat = functools.partial(
+        solve, p=p, x=x, grid=grid, rtol=rtol, atol=atol, max_calls=max_calls
+    )
     with np.errstate(all="ignore"):
-        run = Run(model, grid, solve(model, p, x, grid, rtol, atol, max_calls), p)
+        run = Run(model, grid, repeat(model), p, _repeat=repeat)
         _warn_if_negative(run, atol)
     return run
 
@@ -81,7 +85,7 @@ def solve(
     max_calls: int = MAX_CALLS,
 ) -> Array:
     """The states at ``grid``, one row for each compartment, from input that is already checked."""
-    calls = count(1)
+    calls, x = count(1), np.append(x, np.zeros(len(model.symbols) - len(x)))
 
     def rhs(t: float, x: Array) -> Array:
         if next(calls) > max_calls:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epilib.dynamics.batch import Ensemble, run_jobs
+from epilib.dynamics.batch import run_jobs
 from epilib.dynamics.kernels import WIDTH, have_numba, ode, workspace
-from epilib.dynamics.run import time_grid
+from epilib.dynamics.run import Ensemble, time_grid
 from epilib.dynamics.schedule import arguments, pieces
 from epilib.dynamics.simulate import solve
 from epilib.errors import ModelError, ModelWarning, SimulationError
