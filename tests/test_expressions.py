@@ -113,3 +113,35 @@ def test_derivatives_between_jumps_match_differences(text, point):
     f = ep.parse(text)
     difference = (f.subs(S, point + 1e-6) - f.subs(S, point - 1e-6)) / 2e-6
     assert float(differentiate(f, S).subs(S, point)) == pytest.approx(float(difference))
+
+
+@pytest.mark.parametrize("terms", [2, 6, 7])
+def test_switches_inside_a_switch(terms):
+    inner = " + ".join(f"step(t - {k})" for k in range(terms))
+    for formula in (
+        ep.parse(f"step({inner} - 2)"),
+        ep.Model("S -> : step(x - 2)", where={"x": inner}).rates[0],
+    ):
+        assert not formula.has(sp.ITE)
+        assert [formula.subs(t, time) for time in (-1, 0.5, 1, 9)] == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "step(" + " + ".join(f"a{k}*step(t - {k})" for k in range(30)) + ")",
+        "step(b + a*" * 40 + "t" + ")" * 40,
+    ],
+    ids=["wide", "deep"],
+)
+def test_too_many_switches_in_a_condition_are_refused(text):
+    with pytest.raises(ep.ModelError, match="too many switches"):
+        ep.parse(text)
+
+
+def test_the_size_of_an_exponential_has_a_derivative():
+    for formula in (
+        ep.parse("abs(exp(-S))"),
+        ep.Model("S -> : abs(x)", where={"x": "exp(-S)"}).rates[0],
+    ):
+        assert differentiate(formula, S) == -sp.exp(-S)

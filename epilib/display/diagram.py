@@ -1,5 +1,6 @@
 """A model's flow diagram. Each arrow and label takes the clearest place that is still free."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import product
 
@@ -16,6 +17,8 @@ from epilib.display.figures import colour
 from epilib.display.layout import arrange
 from epilib.errors import ModelError
 from epilib.model import Model
+from epilib.model.flows import read_end, write_end
+from epilib.model.notation import tex
 from epilib.model.numeric import Array
 
 FONT = 12  # lengths are in inches, at this size of type
@@ -28,7 +31,7 @@ _STRETCHES = ((1, 1), (1.15, 1.2), (1.3, 1.2), (1.3, 1.5))
 _BENDS = (0, 0.15, -0.15, 0.3, -0.3, 0.55, -0.55, 0.85, -0.85, 1.2, -1.2, 1.6, -1.6)
 _ALONG = np.linspace(0, 1, 61)[:, None]
 
-Ends = tuple[str | None, str | None]
+Ends = tuple[str | None, str | None]  # as a flow writes them
 Label = tuple[str, Array]  # text, and half its width and height
 
 
@@ -38,6 +41,7 @@ class _Canvas:
     def __init__(self) -> None:
         self.boxes: list[tuple[Array, Array]] = []
         self.arrows: list[Array] = []
+        self.headless: set[int] = set()  # the arrows that merge into another
         self.texts: list[tuple[Array, str]] = []
         self.crowding = 0.0
 
@@ -72,17 +76,22 @@ def draw(
 ) -> Axes:
     """Draw the diagram; see :meth:`epilib.Model.diagram`. Infected compartments are ringed."""
     rates: dict[Ends, sp.Expr] = {}
-    for source, target, rate in model.flows:
-        rates[source, target] = rates.get((source, target), 0) + rate
+    for flow in model.flows:
+        source = write_end({name: -count for name, count in flow.change.items() if count < 0})
+        target = write_end({name: count for name, count in flow.change.items() if count > 0})
+        rates[source, target] = rates.get((source, target), 0) + flow.rate
     labels, notes = _labels(model, rates)
-    edges = [(a, b) for a, b in rates if a and b]
+    widths: dict[tuple[str, str], float] = {}
+    for ends, (_, half) in labels.items():
+        for edge in product(*map(read_end, ends)):
+            widths[edge] = max(half[0], widths.get(edge, 0))
     given = {model.compartment(name): cell for name, cell in (positions or {}).items()}
-    cells = given or arrange(model.compartments, edges)
+    cells = given or arrange(model.compartments, list(widths))
     if missing := [name for name in model.compartments if name not in cells]:
         raise ModelError(f"positions has no place for {', '.join(missing)}.")
     titles = {name: _measured(model.tex(name), name) for name in model.compartments}
     boxes = {name: (text, np.maximum(half + 0.08, HALF)) for name, (text, half) in titles.items()}
-    centres = _spread(cells, boxes, {edge: labels[edge][1][0] for edge in edges})
+    centres = _spread(cells, boxes, widths)
 
     attempts = []
     for stretch in _STRETCHES:  # spread out until nothing is crowded
@@ -98,26 +107,63 @@ def _fill(
     canvas, index = _Canvas(), {name: i for i, name in enumerate(boxes)}
     for name, (text, half) in boxes.items():
         canvas.write(centres[name], half, text)
-    edges = [(a, b) for a, b in labels if a and b]
-    edges.sort(key=lambda edge: round(np.linalg.norm(centres[edge[0]] - centres[edge[1]]), 6))
-    for a, b in edges:
-        options = []
+    # An event's arrow runs from its first source to its first target; the others branch off it.
+    first = {ends: [next(iter(read_end(end)), "") for end in ends] for ends in labels}
+    transfers = [ends for ends in labels if all(ends)]
+    transfers.sort(key=lambda ends: round(math.dist(*(centres[n] for n in first[ends])), 6))
+    stems = {}
+    for ends in transfers:
+        (a, b), options = first[ends], []
         for bend in _BENDS:
-            path = _curve(centres[a], centres[b], bend, 0.09 * ((b, a) in labels))
-            outside = [(abs(path - centres[n]) > boxes[n][1] + 0.03).any(axis=1) for n in (a, b)]
-            shown = np.flatnonzero(outside[0] & outside[1])
-            path = path[shown[0] : shown[-1] + 1] if shown.size > 5 else path
+            path = _curve(centres[a], centres[b], bend, 0.09 * ([b, a] in first.values()))
+            path = _trimmed(path, [canvas.boxes[index[n]] for n in (a, b)])
             options.append((canvas.clutter(path, (index[a], index[b])) + abs(bend) / 2, path))
             if options[-1][0] <= abs(bend) / 2:
                 break
-        canvas.arrows.append(min(options, key=lambda option: round(option[0], 6))[1])
-    for (source, target), label in labels.items():
-        if not (source and target):
-            name = str(source or target)
-            _stub(canvas, centres[name], boxes[name][1], index[name], bool(target), *label)
-    for edge, path in zip(edges, canvas.arrows, strict=False):
-        _label_arrow(canvas, path, *labels[edge])
+        stems[ends] = min(options, key=lambda option: round(option[0], 6))[1]
+        canvas.arrows.append(stems[ends])
+    counted = []
+    for ends in sorted(labels, key=lambda ends: ends not in stems):
+        if ends not in stems:
+            name = "".join(first[ends])
+            _stub(canvas, centres[name], boxes[name][1], index[name], not ends[0], *labels[ends])
+        stem = stems.get(ends, canvas.arrows[-1])
+        for gains, end in enumerate(ends):
+            for k, (name, count) in enumerate(read_end(end).items()):
+                path = _branch(canvas, stem, index[name], bool(gains)) if k else stem
+                if count != 1:
+                    part = path[len(path) // 2 :] if gains else path[: len(path) // 2]
+                    counted.append((part, *_measured(rf"\times {tex(count)}", f"x {count}")))
+    for arrow in [*((stems[ends], *labels[ends]) for ends in transfers), *counted]:
+        _label_arrow(canvas, *arrow)
     return canvas
+
+
+def _trimmed(path: Array, boxes: Iterable[tuple[Array, Array]]) -> Array:
+    """The part of a path between the boxes at its ends."""
+    outside = [(abs(path - centre) > half + 0.03).any(axis=1) for centre, half in boxes]
+    shown = np.flatnonzero(np.all(outside, axis=0))
+    return path[shown[0] : shown[-1] + 1] if shown.size > 11 else path
+
+
+def _branch(canvas: _Canvas, stem: Array, index: int, gains: bool) -> Array:
+    """A curve that leaves ``stem`` for a box, or comes from the box and merges into it."""
+    options = []
+    box, u = canvas.boxes[index], _ALONG
+    for along, bend in product((0.5, 0.35, 0.65), _BENDS):
+        i = int(along * len(stem))
+        way = (stem[i + 1] - stem[i]) / np.linalg.norm(stem[i + 1] - stem[i])
+        pull = (
+            way * (1.5 if gains else -1.5) * u * (1 - u) ** 4
+        )  # so that it sets out along the stem
+        path = _trimmed(_curve(stem[i], box[0], bend, 0) + pull, [box])
+        cost = canvas.clutter(path[len(path) // 5 :], [index]) + abs(bend) / 2 + abs(along - 0.5)
+        options.append((round(cost, 6), path))
+    path = min(options, key=lambda option: option[0])[1]
+    if not gains:
+        canvas.headless.add(len(canvas.arrows))
+    canvas.arrows.append(path if gains else path[::-1])
+    return canvas.arrows[-1]
 
 
 def _measured(latex: str, fallback: str) -> Label:
@@ -231,7 +277,10 @@ def _render(model: Model, canvas: _Canvas, notes: list[Label], ax: Axes | None) 
             facecolor=to_rgba(colour(name), 0.22), edgecolor=colour(name),
             linewidth=scale * (2.8 if name in model.infected else 1.0),
         ))  # fmt: skip
-    for path in canvas.arrows:
+    for k, path in enumerate(canvas.arrows):
+        if k in canvas.headless:
+            ax.plot(*path.T, color=INK, linewidth=1.2 * scale)
+            continue
         shaft = path[np.linalg.norm(path - path[-1], axis=1) > 0.09]
         back = (shaft[-1] - path[-1]) / np.linalg.norm(shaft[-1] - path[-1])
         across = 0.04 * np.array([-back[1], back[0]])

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise, takewhile
+from itertools import count, pairwise, takewhile
 from typing import Any
 
 import sympy as sp
@@ -20,17 +20,23 @@ MAX_LENGTH = 10_000  #: characters in one rate
 MAX_DEPTH = 50  #: nested brackets
 MAX_EXPONENT = 100  #: size of a numeric exponent
 MAX_DIGITS = 400  #: digits of an exact number
+MAX_CASES = 128  #: cases of the switches inside one comparison
 MAX_SIZE = 20_000  #: nodes of one rate, with its derived names written out
 
 
 def _indicator(condition: Any) -> sp.Expr:
-    return sp.Piecewise((1, condition), (0, True))
+    return sp.Piecewise((1, unfolded(condition)), (0, True))
+
+
+def _absolute(x: sp.Expr) -> sp.Expr:
+    """``|x|`` for real symbols; SymPy, which takes them for complex, brings in real parts."""
+    return sp.Abs(x).replace(sp.re, lambda z: z).replace(sp.im, lambda _: sp.S.Zero)
 
 
 _UNARY: dict[str, Callable[[Any], Any]] = {
     **{name: getattr(sp, name) for name in "exp log sqrt sin cos tan tanh floor".split()},  # noqa: SIM905
     "ln": sp.log,
-    "abs": sp.Abs,
+    "abs": _absolute,
     "ceil": sp.ceiling,
     "ceiling": sp.ceiling,
     "step": lambda x: _indicator(x >= 0),
@@ -105,7 +111,37 @@ def substitute(expression: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) ->
     parts = [substitute(part, definitions) for part in expression.args]
     if sum(map(_size, parts)) > MAX_SIZE:
         raise ModelError(f"Written out, a rate has more than {MAX_SIZE} parts.")
-    return _bounded(_power(*parts) if expression.is_Pow else expression.func(*parts))
+    if expression.is_Relational:
+        return unfolded(expression.func(*parts))
+    return _bounded(
+        {sp.Pow: _power, sp.Abs: _absolute}.get(expression.func, expression.func)(*parts)
+    )
+
+
+def unfolded(comparison: Any) -> Any:
+    """A comparison of piecewise formulas as logic on plain ones, which SymPy does too slowly.
+
+    >>> unfolded(parse("a*step(t - 1)") > 1)
+    (t >= 1) & (a > 1)
+    """
+    cases = count(1)
+
+    def unfold(test: Any) -> Any:
+        switch = next((x for x in sp.preorder_traversal(test) if x.is_Piecewise), None)
+        if switch is None:
+            return test
+        result = sp.false
+        for value, condition in reversed(switch.args):
+            if next(cases) > 2 * MAX_CASES or _size(result) + _size(condition) > 10 * MAX_CASES:
+                raise ModelError(
+                    "a condition holds too many switches; compare the time or the state directly, "
+                    "as in (t > 1 and t < 5)."
+                )
+            then = unfold(test.xreplace({switch: value}))
+            result = then if then == result else (condition & then) | (~condition & result)
+        return result
+
+    return unfold(comparison)
 
 
 def differentiate(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
@@ -254,7 +290,7 @@ def _build(node: ast.expr, leaves: list[Any]) -> Any:
             return -value(operand) if isinstance(sign, ast.USub) else value(operand)
         case ast.Compare(left, ops, rights):
             pairs = zip(ops, pairwise(map(value, [left, *rights])), strict=True)
-            return sp.And(*(_COMPARISONS[type(op)](*sides) for op, sides in pairs))
+            return sp.And(*(unfolded(_COMPARISONS[type(op)](*sides)) for op, sides in pairs))
         case ast.IfExp(test, body, otherwise):
             return sp.Piecewise((value(body), condition(test)), (value(otherwise), True))
         case ast.Call(ast.Name(name), arguments, []):

@@ -11,6 +11,7 @@ from sympy.printing.precedence import PRECEDENCE
 from epilib.model.expressions import parse
 from epilib.model.names import GREEK
 
+_ACCENTS = ("bar", "hat", "tilde")
 _USUAL_COMPARTMENT = re.compile(r"([SVEIUTN](\d[\d_]*?)?|R)(_star|_bar|_hat)?")
 
 
@@ -27,11 +28,13 @@ def tex_name(name: str) -> str:
         letters = re.sub("[^A-Za-z0-9]", "", text)
         return letters if len(letters) < 2 or letters[0].isdigit() else rf"\mathit{{{letters}}}"
 
-    parts = [part for part in name.split("_") if part] or ["x"]
-    mark = parts.pop() if len(parts) > 1 and parts[-1] in ("star", "bar", "hat") else ""
+    parts = name.split("_")
+    if not all(parts):  # g_ and _g are not g
+        return r"\mathit{" + re.sub(r"\W", "", name).replace("_", r"\_") + "}"
+    mark = parts.pop() if len(parts) > 1 and parts[-1] in ("star", *_ACCENTS) else ""
     if numbered := re.fullmatch(r"([A-Za-z]+)(\d\w*)", parts[0]):
         parts[:1] = numbered.groups()
-    head = rf"\{mark}{{{word(parts[0])}}}" if mark in ("bar", "hat") else word(parts[0])
+    head = rf"\{mark}{{{word(parts[0])}}}" if mark in _ACCENTS else word(parts[0])
     below = f"_{{{','.join(map(word, parts[1:]))}}}" if parts[1:] else ""
     return head + below + ("^{*}" if mark == "star" else "")
 
@@ -59,6 +62,9 @@ class Printer(LatexPrinter):
         if _is_decimal(number):
             return f"{float(number):.12g}"
         return str(super()._print_Rational(number))
+
+    def _print_Float(self, number: sp.Float) -> str:
+        return re.sub(r"\.0\b", "", super()._print_Float(number))
 
     def _print_Mul(self, product: sp.Mul) -> str:
         def place(factor: sp.Expr) -> tuple[Any, ...]:
@@ -124,6 +130,8 @@ def number(value: Any, digits: int = 4) -> str:
     if isinstance(value, complex):
         imaginary = f" {'-' if value.imag < 0 else '+'} {number(abs(value.imag), digits)}i"
         return number(value.real, digits) + (imaginary if value.imag else "")
-    value = float(f"{float(value):.{digits + 4}g}") + 0.0  # so that noise does not decide a tie
+    whole = 10**digits <= abs(float(value)) < 1e6
+    shown = len(f"{abs(float(value)):.0f}") if whole else digits
+    value = float(f"{float(value):.{shown + 4}g}") + 0.0  # so that noise does not decide a tie
     text = f"{value:.0f}" if 10**digits <= abs(value) < 1e6 else f"{value:.{digits}g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", text)

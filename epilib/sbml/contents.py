@@ -50,7 +50,8 @@ class Contents:
     """The symbols, rules and starting values of a libSBML model.
 
     A species' symbol means what it does in the file's formulas: its concentration, or its amount
-    if it has only substance units. In ``scope`` compartment sizes and stoichiometries are numbers.
+    if it has only substance units. In ``scope`` compartment sizes and stoichiometries are numbers,
+    unless an initial assignment makes them follow a parameter.
     """
 
     def __init__(self, model: Any) -> None:
@@ -94,7 +95,10 @@ class Contents:
             {self.symbol[s.getId()]: f for s in self.species if (f := self._stated(s)) is not None}
         )
 
+        adjustable = {self.symbol[p.getId()] for p in parameters}
         sizes = {self.symbol[name] for name in self._fixed}
+        self.following = {x for x in sizes if self.initially.get(x, TIME).has(*adjustable)}
+        sizes -= self.following
         numbers = {x: exact(self.start[x]) for x in sizes if np.isfinite(self.start.get(x, np.nan))}
         self.scope = {name: numbers.get(x, x) for name, x in self.symbol.items()}
         for table in (self.assigned, self.changing, self.initially, self.rates):
@@ -169,7 +173,8 @@ class Contents:
             raise ModelError("it has no kinetic law")
         own = {}
         for parameter in map(law.getParameter, range(law.getNumParameters())):
-            name = parameter.getId()
+            if (name := parameter.getId()) in own:
+                raise ModelError(f"the local parameter {name!r} is defined twice")
             full = f"{reaction.getId()}_{name}" if name in self.taken else name
             own[name] = sp.Symbol(fresh(full, self.taken))
             self.start[own[name]] = parameter.getValue() if parameter.isSetValue() else np.nan

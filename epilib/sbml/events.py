@@ -1,6 +1,6 @@
 """Events whose triggers depend on time alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from epilib.sbml.contents import Contents, blame, evaluate, fresh
 
 Formulas = dict[sp.Symbol, sp.Expr]
 INSTANT = sp.Rational(1, 10**12)  #: how long after ``T``, relative to it, ``time > T`` fires
+MOST_GUARDS = 4  #: events that may not happen; each doubles the length of a step function
 
 
 class Firing(NamedTuple):
@@ -79,13 +80,16 @@ def as_schedule(
     """A parameter that events set, as a step function of time, and the name of its first value.
 
     None if that would not be the same thing: the steps' order could change with the parameters,
-    a new value depends on something that varies, or an event reads this one.
+    a new value depends on something that varies, or an event reads this one. None also if the
+    formula would be too long.
     """
     own = [f for f in found if x in f.changes]
     read = any(formula.has(x) for f in found for y, formula in f.changes.items() if y != x)
     varying = {y for f in found for y in f.changes} | {*contents.changing}
     varying |= {contents.symbol[species.getId()] for species in contents.species}
-    movable = len(own) > 1 and any(f.time.free_symbols for f in own)
+    movable = len({f.time for f in own}) > 1 and any(f.time.free_symbols for f in own)
+    if sum(f.guard is not sp.true for f in own) > MOST_GUARDS:
+        return None
     if read or movable or any(f.changes[x].free_symbols & (varying - {x}) for f in own):
         return None
     value = first = sp.Symbol(fresh(f"{x}_0", contents.taken))
@@ -106,7 +110,7 @@ def as_events(contents: Contents, found: list[Firing], state: list[sp.Symbol]) -
             if x in state
         }
         if changes:
-            lag = INSTANT * exact(evaluate(f.time, contents.start) or 1) if f.after else 0
+            lag = INSTANT * exact(abs(evaluate(f.time, contents.start)) or 1) if f.after else 0
             yield Event(f.time + lag, changes)
 
 
@@ -124,21 +128,32 @@ def _rising_edges(
             )
         bounds[comparison] = (-gap.xreplace({TIME: 0}) / slope, sign > 0)
 
-    def near(time: sp.Expr, passed: Any) -> Any:
-        sides = {c: passed(time, at) if up else ~passed(time, at) for c, (at, up) in bounds.items()}
+    def near(times: Sequence[Any], passed: Any = None) -> Any:
+        """The test at the latest of these times; with ``Gt`` just before it, ``Ge`` just after."""
+        sides = {}
+        for c, (at, up) in bounds.items():
+            reached = passed or (sp.Ge if (c.rel_op in ("<=", ">=")) == up else sp.Gt)
+            side = sp.Or(*(reached(time, at) for time in times))
+            sides[c] = side if up else ~side
         return test.xreplace(sides)
 
-    times = sorted({at for at, _ in bounds.values() if evaluate(at, start) >= 0}, key=str)
-    from_start = not any(evaluate(time, start) == 0 for time in times)
-    if from_start and not initially and evaluate(test, start):
-        yield sp.S.Zero, False, sp.true
-    for k, time in enumerate(times):
-        before = near(time, sp.Gt) if evaluate(time, start) else sp.true if initially else sp.false
-        now, then = test.xreplace({TIME: time}), near(time, sp.Ge)
-        new = sp.And(*((time < other) | (time > other) for other in times[:k]))
+    # Parameters may be given other values, so whether a bound lies after time 0 is in the guards.
+    times = sorted({at for at, _ in bounds.values() if not at.is_negative}, key=str)
+    if not initially:
+        sides = {c: sp.S(bool(at.is_negative) == up) for c, (at, up) in bounds.items()}
+        if (guard := sp.And(test.xreplace(sides), *(time > 0 for time in times))) is not sp.false:
+            yield sp.S.Zero, False, guard
+    moments = [time if initially else sp.Max(time, 0) for time in times]
+    for k, (time, moment) in enumerate(zip(times, moments, strict=True)):
+        new = sp.And(*((moment < other) | (moment > other) for other in moments[:k]))
+        if initially:
+            new, before, latest = new & (time >= 0), near([time], sp.Gt) | (time <= 0), [time]
+        else:  # what turned true before the start fires at the start
+            before, latest = near([time], sp.Gt) & (time > 0), [time, 0]
+        now, then = near(latest), near(latest, sp.Ge)
         for after, guard in ((False, new & ~before & now), (True, new & ~now & then)):
             if guard is not sp.false:
-                yield time, after, guard
+                yield moment, after, guard
 
 
 def _interfere(one: Firing, other: Firing) -> bool:

@@ -4,13 +4,14 @@ of some syntax: ``lambda``, ``exp`` and ``pi`` are names like any other."""
 import functools
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from epilib.errors import ModelError, nearest
-from epilib.model.expressions import TIME, exact, substitute
+from epilib.model.expressions import TIME, exact, substitute, unfolded
 from epilib.sbml.document import library
 
 Scope = Mapping[str, sp.Expr]
@@ -118,7 +119,7 @@ class Translator:
     def condition(self, node: Any, scope: Scope) -> Any:
         """A condition; a number holds unless it is 0."""
         built = self._build(node, scope)
-        return _COMPARISONS["NEQ"](built, 0) if isinstance(built, sp.Expr) else built
+        return unfolded(_COMPARISONS["NEQ"](built, 0)) if isinstance(built, sp.Expr) else built
 
     def _build(self, node: Any, scope: Scope) -> Any:
         if node is None:
@@ -147,7 +148,7 @@ class Translator:
             raise ModelError(f"the function '{name}' is not supported")
         values = [self.number(part, scope) for part in parts]
         if kind in _COMPARISONS:
-            return sp.And(*(_COMPARISONS[kind](*pair) for pair in pairwise(values)))
+            return sp.And(*(unfolded(_COMPARISONS[kind](*pair)) for pair in pairwise(values)))
         if kind == "FUNCTION":
             slots, template = self._function(node.getName())
             if len(slots) != len(values):
@@ -166,9 +167,11 @@ class Translator:
             if name not in self._definitions:
                 raise ModelError(f"the function {name!r} is not defined")
             definition, self._bodies[name] = self._definitions[name], None
+            if (body := definition.getBody()) is not None and body.isNaN():
+                raise ModelError(f"the function {name!r}, which has no formula, is not supported")
             arguments = map(definition.getArgument, range(definition.getNumArguments()))
             scope = {argument.getName(): sp.Dummy() for argument in arguments}
-            self._bodies[name] = list(scope.values()), self._build(definition.getBody(), scope)
+            self._bodies[name] = list(scope.values()), self._build(body, scope)
         if (body := self._bodies[name]) is None:
             raise ModelError(f"the function {name!r} calls itself")
         return body
@@ -195,13 +198,13 @@ def _literal(node: Any) -> sp.Expr:
     if node.isRational() and node.getDenominator():
         return sp.Rational(node.getNumerator(), node.getDenominator())
     if _kinds()[node.getType()] == "REAL_E" and math.isfinite(node.getMantissa()):
-        return exact(float(f"{node.getMantissa():.15f}e{node.getExponent()}"))
+        return exact(float(f"{Decimal(repr(node.getMantissa())):f}e{node.getExponent()}"))
     return exact(node.getInteger() if node.isInteger() else node.getReal())
 
 
 def to_tree(formula: sp.Basic) -> Any:
     """A formula as a libSBML tree."""
-    if formula in _CONSTANTS:
+    if not formula.is_Number and formula in _CONSTANTS:  # to SymPy, 0 equals false
         node = _node(_CONSTANTS[formula])
         if formula == TIME:
             node.setName("time")

@@ -11,9 +11,9 @@ from epilib.algebra.time_limit import within
 from epilib.errors import ModelError, excerpt
 from epilib.model import Model, write_out
 from epilib.model.expressions import TIME, exact
-from epilib.model.flows import Flow
+from epilib.model.flows import Flow, read_end, write_end
 from epilib.sbml import events, reactions
-from epilib.sbml.contents import Contents, blame
+from epilib.sbml.contents import Contents, blame, fresh
 from epilib.sbml.document import NAMESPACE, load
 
 MOST_SECONDS = 20
@@ -47,6 +47,12 @@ def _convert(contents: Contents, infected: Iterable[str] | None) -> tuple[Model,
     moving = {*contents.changing, *changed}
     state = [x for x in species if x in moving or not (x in held or x in contents.assigned)]
     state += [x for x in contents.changing if x not in species]
+    for x in _clocks(contents, state, changed):
+        first = sp.Symbol(fresh(f"{x}_0", contents.taken))
+        contents.start[first] = contents.value(x)
+        contents.assigned[x] = first + contents.changing.pop(x) * TIME
+        contents.initially.pop(x, None)
+        state.remove(x)
     varying = {*state, *changed}
     where = _definitions(contents, varying)
 
@@ -64,14 +70,15 @@ def _convert(contents: Contents, infected: Iterable[str] | None) -> tuple[Model,
     flows: list[Flow] = []
     for reaction in contents.reactions:
         with blame(f"reaction {reaction.getId()!r}"):
-            flows += reactions.flows(contents, reaction)
+            flows += reactions.flows(contents, reaction, varying)
     if contents.changing:
         flows += Model.from_equations(_named(contents.changing), where=_named(where)).flows
 
     marks = _marks(contents.model)
     infected = marks.get("infected", "").split() if infected is None else infected
     infected = [infected] if isinstance(infected, str) else list(infected)
-    ends = [pair.partition(":") for pair in marks.get("newInfections", "").split()]
+    pairs = [pair.partition(":") for pair in marks.get("newInfections", "").split()]
+    ends = [(read_end(source), read_end(target)) for source, _, target in pairs]
     timed = list(events.as_events(contents, found, state))
     formulas = [*(flow.rate for flow in flows), *where.values()]
     formulas += [formula for event in timed for formula in (event.time, *event.changes.values())]
@@ -85,12 +92,30 @@ def _convert(contents: Contents, infected: Iterable[str] | None) -> tuple[Model,
         meanings=contents.meanings,
         compartments=map(str, state),
         events=timed,
-        new_infections=[(a or None, b) for a, _, b in ends if b in infected] or None,
+        new_infections=[(write_end(a), write_end(b)) for a, b in ends if b.keys() & infected]
+        or None,
     )
+    model.uncountable = reactions.uncountable(contents, varying)
     values = {name: contents.value(sp.Symbol(name)) for name in model.parameters}
     initial = {x.name: contents.value(x) for x in state}
     model.state_vector(initial)
     return model, values, initial
+
+
+def _clocks(
+    contents: Contents, state: list[sp.Symbol], changed: list[sp.Symbol]
+) -> list[sp.Symbol]:
+    """Variables that only tell the time to some switch. As formulas in ``t`` they show a solver
+    where the switch lies, so that it cannot step over a pulse."""
+    formulas = (contents.rates | contents.assigned | contents.changing).values()
+    tests = [test for f in formulas for test in f.atoms(sp.Rel, sp.floor, sp.ceiling)]
+    moving = {TIME, *state, *changed, *contents.assigned, *contents.rates}
+    found = [
+        x
+        for x, speed in contents.changing.items()
+        if not (x in changed or speed.free_symbols & moving) and any(test.has(x) for test in tests)
+    ]
+    return found if len(found) < len(state) else []
 
 
 def _definitions(contents: Contents, varying: set[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:

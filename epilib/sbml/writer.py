@@ -29,7 +29,8 @@ def write_sbml(path: str | PathLike[str], model: Model, values: Values, initial:
         )
     numbers = dict(zip(model.parameters, model.parameter_vector(values).tolist(), strict=True))
     sizes = model.state_vector(initial).tolist()
-    taken = {*model.compartments, *model.parameters, *model.where}
+    names = {*model.compartments, *model.parameters, *model.where}
+    taken = set(names)
     document = libsbml.SBMLDocument(3, 2)
     out = _fill(document.createModel(), Name=_printable(model.name))
     _fill(out, Id=fresh("_".join(["model", *re.findall("[A-Za-z0-9]+", model.name)]), taken))
@@ -40,6 +41,11 @@ def write_sbml(path: str | PathLike[str], model: Model, values: Values, initial:
     def named(element: Any, name: str, **fields: Any) -> None:
         _fill(element, Id=name, Name=_printable(model.meanings.get(name, "")), **fields)
 
+    def tree(formula: sp.Expr) -> Any:
+        """A name that cancels once derived names are written out has no value, so it must go."""
+        listed = {symbol.name for symbol in formula.free_symbols - {TIME}} <= names
+        return to_tree(formula if listed else model.expand(formula))
+
     for name, size in zip(model.compartments, sizes, strict=True):
         species = _fill(out.createSpecies(), Compartment=home, InitialAmount=size)
         named(species, name, HasOnlySubstanceUnits=True, BoundaryCondition=False, Constant=False)
@@ -47,23 +53,22 @@ def write_sbml(path: str | PathLike[str], model: Model, values: Values, initial:
         named(out.createParameter(), name, Value=value, Constant=True)
     for name, formula in model.where.items():
         named(out.createParameter(), name, Constant=False)
-        _fill(out.createAssignmentRule(), Variable=name, Math=to_tree(formula))
-    for source, target, rate in model.flows:
-        title = (
-            f"{source}_to_{target}"
-            if source and target
-            else f"{source}_out"
-            if source
-            else f"{target}_in"
-        )
+        _fill(out.createAssignmentRule(), Variable=name, Math=tree(formula))
+    for flow, rate in zip(model.flows, model.rates, strict=True):
+        source, target = "_".join(flow.takes), "_".join(flow.gives)
+        title = f"{source}_to_{target}" if target else f"{source}_out"
+        title = title if source else f"{target}_in"
         reaction = _fill(out.createReaction(), Id=fresh(title, taken), Reversible=False)
-        for end, create in ((source, reaction.createReactant), (target, reaction.createProduct)):
-            if end:
-                _fill(create(), Species=end, Stoichiometry=1.0, Constant=True)
+        for end, create in (
+            (flow.takes, reaction.createReactant),
+            (flow.gives, reaction.createProduct),
+        ):
+            for name, count in end.items():
+                _fill(create(), Species=name, Stoichiometry=float(count), Constant=True)
         for x in model.symbols:
-            if rate.has(x) and x.name not in (source, target):
+            if (flow.rate.has(x) or rate.has(x)) and x.name not in flow.takes | flow.gives:
                 _fill(reaction.createModifier(), Species=x.name)
-        _fill(reaction.createKineticLaw(), Math=to_tree(rate))
+        _fill(reaction.createKineticLaw(), Math=tree(flow.rate))
     for moment, (time, changes) in _merged(model, numbers).items():
         event = _fill(out.createEvent(), Id=fresh("event", taken), UseValuesFromTriggerTime=True)
         trigger = _fill(event.createTrigger(), Math=to_tree(sp.Ge(TIME, time)), Persistent=True)
@@ -90,7 +95,8 @@ def _printable(text: str) -> str:
 def _annotation(model: Model) -> str:
     marks = f'infected="{" ".join(model.infected)}"'
     if model.new_infections:
-        pairs = " ".join(f"{source or ''}:{target}" for source, target in model.new_infections)
+        ends = (f"{source or ''}:{target}" for source, target in model.new_infections)
+        pairs = " ".join(pair.replace(" ", "") for pair in ends)
         marks += f' newInfections="{pairs}"'
     return f'<annotation><epidemic xmlns="{NAMESPACE}" {marks}/></annotation>'
 

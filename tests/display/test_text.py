@@ -1,6 +1,8 @@
 import pytest
+import sympy as sp
 
 import epilib as ep
+from epilib.model.notation import number
 
 
 @pytest.mark.parametrize("name", ["beta", "gamma", "zeta", "lambda", "pi", "Lambda"])
@@ -45,3 +47,23 @@ def test_a_long_sum_is_broken_over_lines():
 def test_meanings_stay_text():
     table = ep.Model("S -> : a*S", meanings={"a": "<b>$5 | *x*</b>"}).table({"a": 1})
     assert r"\<b\>\$5 \| \*x\*\</b\> | 1 |" in table
+
+
+def test_names_that_differ_by_an_underscore_look_different():
+    names = ["g", "g_", "_g", "g__", "g_1", "g__1", "_"]
+    model = ep.Model(f"S -> : ({' + '.join(names)})*S")
+    assert len({model.tex(name) for name in names}) == len(names)
+    assert all(text.get_text().startswith(("$", "[")) for text in model.diagram().texts)
+
+
+@pytest.mark.parametrize("digits", [2, 4, 5])
+def test_a_number_is_rounded_once(digits):
+    assert number(17675.496, digits) == "17675"
+    assert ep.tex(sp.Float(number(17675.496, digits), 15)) == "17675"
+
+
+def test_a_diagram_joins_the_arrows_of_one_event():
+    model = ep.Model("T + V -> I : k*T*V; I -> 100 V : a*I; T + I -> : c*T*I")
+    texts = [text.get_text() for text in model.diagram().texts]
+    assert sorted(texts) == ["$I$", "$T$", "$V$", r"$\times 100$", "$a I$", "$c T I$", "$k T V$"]
+    assert "100 a I" in model._repr_latex_()

@@ -2,6 +2,7 @@
 
 import math
 import os
+import random
 from pathlib import Path
 
 import pytest
@@ -277,3 +278,62 @@ def test_refusals_name_their_cause(sbml, message):
 def test_an_unknown_infected_species_is_named(sbml):
     with pytest.raises(ep.ModelError, match=r"'i' is not a compartment\. Did you mean 'I'"):
         ep.read_sbml(sbml(), infected=["i"])
+
+
+@pytest.mark.parametrize("initially", [True, False])
+@pytest.mark.parametrize(
+    "trigger", ["time >= T", "time > T", "time > T && time <= T + 2", "time < T"]
+)
+def test_a_changed_event_time_acts_as_if_the_file_had_it(sbml, agree, trigger, initially):
+    def file(time):
+        return sbml(
+            parameters={"T": time}, events=[(trigger, {"g": "0.3", "R": "R + 9"}, initially)]
+        )
+
+    model, values, initial = ep.read_sbml(file(0))
+    for time in (-1, 4.5):
+        agree(file(time), (model, values | {"T": time}, initial))
+
+
+def test_sizes_and_factors_that_follow_a_parameter_stay_live(sbml, agree):
+    def file(c):
+        recover = recovery("c*g*I")
+        return sbml(parameters={"c": c, "d": 2}, initially={"home": "2*c"}, edit=factors, **recover)
+
+    model, values, initial = ep.read_sbml(file(1))
+    agree(file(3), (model, values | {"c": 3}, initial))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_random_reactions_agree_with_roadrunner_before_and_after_writing(
+    sbml, agree, tmp_path, seed
+):
+    choose = random.Random(seed).choice
+    species = {
+        name: {
+            "InitialAmount": choose([5, 8]),
+            "Compartment": choose(["home", "ward"]),
+            "HasOnlySubstanceUnits": choose([True, False]),
+            "BoundaryCondition": name != "S" and choose([True, False, False, False]),
+        }
+        for name in "SIR"
+    }
+
+    def side():
+        terms = (f"{choose([1, 1, 2, 0.5, 1 / 3, -1])} {choose('SIR')}" for _ in range(3))
+        return " + ".join(list(terms)[: choose([0, 1, 2, 3])])
+
+    laws = ["g*S*I/(9 + R)", "g*(S - I/2)", "b + g*R"]
+    reactions = {f"{side()} {choose(['->', '<->'])} S + {side()}": law for law in laws}
+    sizes = {"home": choose([1, 2.5]), "ward": choose([1, 0.7])}
+    path = sbml(
+        species=species,
+        sizes=sizes,
+        parameters={"c": 2, "d": 0.3},
+        reactions=reactions,
+        edit=choose([None, factors]),
+    )
+    setting = agree(path, end=0.5)
+    assert len(setting[0].flows) <= len(laws) + 1  # one of the laws has two directions
+    ep.write_sbml(tmp_path / "again.xml", *setting)
+    agree(tmp_path / "again.xml", setting, end=0.5)

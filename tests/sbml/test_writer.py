@@ -105,3 +105,10 @@ def test_nothing_is_written_for_bad_input(tmp_path, setting, message):
     with pytest.raises(ep.ModelError, match=message):
         ep.write_sbml(tmp_path / "model.xml", *setting)
     assert not list(tmp_path.iterdir())
+
+
+def test_one_event_is_one_reaction(tmp_path, agree):
+    virus = ep.Model("T + V -> I : k*T*V; I -> 100 V : a*I; 2 V -> 0.5 T : V", ["I", "V"])
+    setting = virus, {"k": 1e-3, "a": 0.5}, {"T": 100, "V": 1}
+    again, _, _ = agree(export(tmp_path, setting), end=5)
+    assert again.flows == virus.flows
