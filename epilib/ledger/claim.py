@@ -1,78 +1,63 @@
 """The claims ledger: what a work asserts, and the verdict that a computation gives it."""
 
+import functools
 import hashlib
 import inspect
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import astuple, dataclass, field, replace
-from decimal import Decimal
-from enum import StrEnum
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-from epilib.algebra.formulas import compare_formulas, identical
 from epilib.errors import ModelError, nearest
+from epilib.ledger.argument import Argument
+from epilib.ledger.finding import Comparison, Finding, Verdict, Weight
 
 #: While the book is built, this variable names a new, empty folder. Its kernels share their
 #: findings there, so that the findings page does not repeat the chapters' checks.
 SHARED_FINDINGS = "EPILIB_SHARED_FINDINGS"
 
 
-class Verdict(StrEnum):
-    """What a check found. The methods chapter defines each."""
-
-    PROVED = "proved"
-    REPRODUCED = "reproduced"
-    SUPPORTED = "supported"
-    CORRECTED = "corrected"
-    REFUTED = "refuted"
-    OPEN = "open"
+class CheckError(RuntimeError):
+    """A check broke down on the inputs that it was written for."""
 
 
-class Comparison(NamedTuple):
-    """A printed number, the one recomputed as printed, and the one after a correction."""
+class Correction:
+    """What to read instead, in a sentence, and the inputs of the check with that change made."""
 
-    name: str
-    printed: str
-    computed: float
-    corrected: float | None = None
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A verdict with its ``evidence`` (Markdown) and the numbers compared, if any."""
-
-    verdict: Verdict
-    evidence: str
-    rows: tuple[Comparison, ...] = ()
-    label: str = ""
-
-    def _repr_markdown_(self) -> str:
-        from epilib.display.findings import finding_markdown
-
-        return finding_markdown(self)
-
-    def __repr__(self) -> str:
-        return f"{self.label or 'Finding'}: {self.verdict}"
+    def __init__(self, text: str, /, **inputs: Any) -> None:
+        self.text, self.inputs = text, inputs
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One assertion of a work. ``anchor`` labels the section of the book that derives it."""
+    """One assertion of a work or, if it is ``ours``, a result or question of the book's own.
+
+    ``anchor`` labels the section of the book that derives it.
+    """
 
     paper: str
     label: str
     statement: str = field(repr=False)
     test: Callable[..., Finding] = field(repr=False)
     anchor: str = field(default="", repr=False)
+    ours: bool = field(default=False, repr=False)
+    correction: Correction | None = field(default=None, repr=False)
+    weight: Weight | None = field(default=None, repr=False)
 
     def check(self, **altered: Any) -> Finding:
-        """Compute the verdict. Keywords replace entries of :attr:`printed`, to test the check."""
+        """Compute the verdict. Keywords replace entries of :attr:`printed`, to test the check.
+
+        A check made of steps that fails with nothing altered raises ``CheckError``, so that it
+        cannot pass for an open question.
+        """
         for name in altered.keys() - self.printed.keys():
             raise ModelError(f"{self.label} has no input {name!r}. {nearest(name, self.printed)}")
-        return replace(self.test(**altered), label=self.label) if altered else self._finding
+        found = self._described(self.test(**altered)) if altered else self.finding
+        if found.failed and not altered and inspect.isgeneratorfunction(inspect.unwrap(self.test)):
+            raise CheckError(f"{self.paper}, {self.label}: {found.evidence}")
+        return found
 
     @property
     def printed(self) -> dict[str, Any]:
@@ -80,36 +65,70 @@ class Claim:
         inputs = inspect.signature(self.test).parameters
         return {name: entry.default for name, entry in inputs.items()}
 
-    @cached_property
-    def _finding(self) -> Finding:
+    @functools.cached_property
+    def finding(self) -> Finding:
+        """What the check finds on the printed inputs, even if it fails. It is computed once."""
         if not (folder := os.environ.get(SHARED_FINDINGS)):
-            return replace(self.test(), label=self.label)
+            return self._described(self.test())
         path = Path(folder, hashlib.sha256(repr(self).encode()).hexdigest())
         if not path.exists():
             draft = path.with_suffix(f".{os.getpid()}")
-            draft.write_text(json.dumps(astuple(self.test()), default=float))
+            draft.write_text(json.dumps(asdict(self.test()), default=float))
             draft.replace(path)
-        verdict, evidence, rows, _ = json.loads(path.read_text())
-        return Finding(Verdict(verdict), evidence, tuple(Comparison(*r) for r in rows), self.label)
+        stored = json.loads(path.read_text())
+        stored["verdict"] = Verdict(stored["verdict"])
+        stored["basis"] = stored["basis"] and Verdict(stored["basis"])
+        stored["rows"] = tuple(Comparison(*row) for row in stored["rows"])
+        stored["steps"] = tuple(stored["steps"])
+        return self._described(Finding(**stored))
 
-
-Check = TypeVar("Check", bound=Callable[..., Finding])
+    def _described(self, found: Finding) -> Finding:
+        weight = self.weight if found.verdict in (Verdict.CORRECTED, Verdict.REFUTED) else None
+        return replace(found, label=self.label, statement=self.statement, weight=weight)
 
 
 class Ledger:
-    """The claims of one work, in the order in which they are entered."""
+    """The claims of one work, in the order of entry, beginning with those of its ``sections``."""
 
-    def __init__(self, paper: str) -> None:
+    def __init__(self, paper: str, *sections: "Ledger") -> None:
         self.paper = paper
         self._claims: dict[str, Claim] = {}
+        for section in sections:
+            for claim in section:
+                self._enter(claim)
 
-    def claim(self, label: str, statement: str, anchor: str = "") -> Callable[[Check], Check]:
-        """Enter the decorated function as a claim's check. Its defaults are what is printed."""
+    def claim(
+        self,
+        label: str,
+        statement: str,
+        anchor: str = "",
+        *,
+        ours: bool = False,
+        correction: Correction | None = None,
+        weight: str | None = None,
+    ) -> Callable[[Callable[..., Any]], Callable[..., Finding]]:
+        """Enter the decorated function as a claim's check. Its defaults are what is printed.
 
-        def enter(test: Check) -> Check:
-            if label in self._claims:
-                raise ModelError(f"{self.paper} already has a claim labelled {label!r}.")
-            self._claims[label] = Claim(self.paper, label, statement, test, anchor)
+        The function yields steps of the kinds in :mod:`epilib.ledger`, or returns a finding.
+        If a step is shown to be false, and all hold with the inputs of ``correction``, the claim
+        is corrected. ``weight`` is that of its correction or refutation.
+
+        >>> from epilib.ledger import same
+        >>> ledger = Ledger("example")
+        >>> @ledger.claim("(2)", "A square.", correction=Correction("Add 2x.", rhs="x^2 + 2*x + 1"))
+        ... def square(rhs="x^2 + 1"):
+        ...     yield same("it is the square", rhs, "(x + 1)^2")
+        >>> ledger["(2)"].check(), ledger["(2)"].check(rhs="1 + x*(x + 2)")
+        ((2): corrected, (2): proved)
+        """
+
+        def enter(check: Callable[..., Any]) -> Callable[..., Finding]:
+            test: Any = _judged(check, correction) if inspect.isgeneratorfunction(check) else check
+            heft = Weight(weight) if weight else None
+            claim = Claim(self.paper, label, statement, test, anchor, ours, correction, heft)
+            self._enter(claim)
+            if inspect.isfunction(test):
+                vars(test)["claim"] = claim
             return test
 
         return enter
@@ -122,76 +141,25 @@ class Ledger:
     def __iter__(self) -> Iterator[Claim]:
         return iter(self._claims.values())
 
-
-def agrees(printed: str, computed: float) -> bool:
-    """Whether a number rounds to the printed one, at the printed digits.
-
-    >>> agrees("6.18", 6.184), agrees("6.18", 6.186), agrees("6.180", 6.184)
-    (True, False, False)
-    """
-    number = Decimal(printed)
-    half_unit = 0.5 * 10.0 ** int(number.as_tuple().exponent)
-    return bool(abs(computed - float(number)) <= half_unit * (1 + 1e-9))
+    def _enter(self, claim: Claim) -> None:
+        if claim.label in self._claims:
+            raise ModelError(f"{self.paper} already has a claim labelled {claim.label!r}.")
+        self._claims[claim.label] = claim
 
 
-def judge(
-    verdict: Verdict, evidence: str, steps: Mapping[str, Any], rows: tuple[Comparison, ...] = ()
-) -> Finding:
-    """The verdict if every named step holds; otherwise ``open``, with the steps that failed.
+def _judged(check: Callable[..., Any], correction: Correction | None) -> Callable[..., Finding]:
+    signature = inspect.signature(check)
 
-    >>> judge(Verdict.PROVED, "By induction.", {"base case": True, "step": False}).evidence
-    'The check fails at: step.'
-    """
-    if not steps:
-        raise ModelError("A verdict needs at least one step that could fail.")
-    if failed := [name for name, holds in steps.items() if not holds]:
-        return Finding(Verdict.OPEN, f"The check fails at: {'; '.join(failed)}.", rows)
-    return Finding(verdict, evidence, rows)
+    @functools.wraps(check)
+    def test(*arguments: Any, **keywords: Any) -> Finding:
+        inputs = signature.bind(*arguments, **keywords).arguments
+        argument = Argument(check(**inputs))
+        if correction is None or argument.broken is None:
+            return argument.finding()
+        # A correction mends what the work prints, and nothing else.
+        altered = {x: y for x, y in inputs.items() if y != signature.parameters[x].default}
+        if correction.inputs.keys() <= altered.keys():
+            return argument.finding()
+        return argument.corrected(correction.text, Argument(check(**correction.inputs | altered)))
 
-
-def judge_numbers(
-    printed: Mapping[str, str],
-    computed: Mapping[str, float],
-    corrected: Mapping[str, float] | None = None,
-    correction: str = "",
-    evidence: str = "",
-) -> Finding:
-    """Compare printed numbers, given as strings, with recomputed ones, to the printed digits.
-
-    The verdict is ``reproduced`` if ``computed`` meets them all, ``corrected`` if ``corrected``
-    does (the numbers after the change that ``correction`` describes), and otherwise ``open``.
-    """
-    if not printed:
-        raise ModelError("A verdict needs at least one printed number.")
-    rows = tuple(Comparison(name, text, float(computed[name])) for name, text in printed.items())
-    missed = [row.name for row in rows if not agrees(row.printed, row.computed)]
-    if not missed:
-        said = f"Every printed number is met to its printed digits. {evidence}"
-        return Finding(Verdict.REPRODUCED, said.strip(), rows)
-    if corrected is not None:
-        rows = tuple(row._replace(corrected=float(corrected[row.name])) for row in rows)
-        if all(agrees(text, corrected[name]) for name, text in printed.items()):
-            return Finding(Verdict.CORRECTED, f"{correction} {evidence}".strip(), rows)
-    said = f"Not met to the printed digits, and no correction is known: {', '.join(missed)}."
-    return Finding(Verdict.OPEN, said, rows)
-
-
-def judge_formula(
-    printed: Any, derived: Any, evidence: str, corrected: Any = None, correction: str = ""
-) -> Finding:
-    """Compare a printed formula or matrix with the one derived from the model, exactly.
-
-    The verdict is ``proved`` if they are identical, ``corrected`` if ``corrected`` is instead,
-    and otherwise ``open``. A difference comes with parameter values that show it.
-    """
-    if identical(printed, derived):
-        return Finding(Verdict.PROVED, evidence)
-    from epilib.display.findings import difference_markdown
-
-    pairs = (
-        zip(printed, derived, strict=True) if hasattr(printed, "shape") else [(printed, derived)]
-    )
-    witness = difference_markdown(compare_formulas(*next(p for p in pairs if not identical(*p))))
-    if corrected is not None and identical(corrected, derived):
-        return Finding(Verdict.CORRECTED, f"{correction or evidence} {witness}")
-    return Finding(Verdict.OPEN, f"The printed formula is not the derived one. {witness}")
+    return test

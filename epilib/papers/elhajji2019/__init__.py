@@ -1,11 +1,11 @@
 """El Hajji (2019): an SVEIR epidemic in a chemostat."""
 
-from epilib.papers.elhajji2019 import claims_equilibria, claims_figures, claims_stability  # noqa: F401
-from epilib.papers.elhajji2019.audit import FIGURE_4_CHOSEN, STARTS, ledger
+from epilib.papers import ledger_on_demand
 from epilib.papers.elhajji2019.models import sveir
 from epilib.papers.elhajji2019.printed import FIGURE_3_LEFT, FIGURE_3_RIGHT, FIGURE_4
 from epilib.papers.elhajji2019.theorems import (
     at_equilibrium,
+    brackets,
     critical_dilution_rates,
     critical_vaccination_rate,
     dilution_polynomial,
@@ -21,6 +21,9 @@ from epilib.papers.elhajji2019.theorems import (
     state_given_infectious,
     vaccination_factor,
 )
+from epilib.papers.elhajji2019.witnesses import FIGURE_4_CHOSEN, STARTS
+
+__getattr__ = ledger_on_demand(__name__)
 
 EXAMPLES = {"sveir": (sveir, FIGURE_4, STARTS[0])}
 
@@ -32,6 +35,7 @@ __all__ = [
     "FIGURE_4_CHOSEN",
     "STARTS",
     "at_equilibrium",
+    "brackets",
     "critical_dilution_rates",
     "critical_vaccination_rate",
     "dilution_polynomial",

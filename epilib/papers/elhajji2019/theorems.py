@@ -4,35 +4,35 @@ Without ``values`` each gives a formula, in which ``S_star`` and so on stand for
 With ``values`` it gives numbers, or arrays if the values hold arrays.
 """
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from epilib.algebra.formulas import equilibrium_relations
+from epilib.algebra.formulas import equilibrium_relations, shorthand
 from epilib.analysis.lyapunov import cycle, volterra
 from epilib.errors import ModelError
 from epilib.model import Values
-from epilib.model.expressions import parse
 from epilib.papers.elhajji2019.models import sveir
 
 S, V, E, I, R = sveir.symbols
 #: The symbol for each compartment's endemic value.
 STAR = {x: sp.Symbol(f"{x}_star") for x in sveir.symbols}
-_SHORTHAND = {
-    "R_v": "epsilon*beta*(S_bar + theta*V_bar)/(k_E*k_I)",
-    "V_bar": "p*S_bar/k_V",
-    "S_bar": "D*S_in/k_S",
-    "k_S": "D + m_S + p",
-    "k_V": "D + m_V",
-    "k_E": "D + m_E + epsilon",
-    "k_I": "D + m_I + gamma",
-}
+_read = shorthand(
+    k_S="D + m_S + p",
+    k_V="D + m_V",
+    k_E="D + m_E + epsilon",
+    k_I="D + m_I + gamma",
+    S_bar="D*S_in/k_S",
+    V_bar="p*S_bar/k_V",
+    R_v="epsilon*beta*(S_bar + theta*V_bar)/(k_E*k_I)",
+)
 
 
-def formula(text: str) -> sp.Expr:
-    """Read a formula that may use the chapter's shorthand.
+def formula(text: Any) -> Any:
+    """Read a formula, or a list or dictionary of them, that may use the chapter's shorthand.
 
     ``k_S``, ``k_V``, ``k_E`` and ``k_I`` are the rates of leaving each class other than by
     infection, ``S_bar`` and ``V_bar`` the disease-free state, and ``R_v`` the reproduction number.
@@ -40,10 +40,7 @@ def formula(text: str) -> sp.Expr:
     >>> formula("S_bar")
     D*S_in/(D + m_S + p)
     """
-    expression = parse(text)
-    for name, meaning in _SHORTHAND.items():
-        expression = expression.xreplace({sp.Symbol(name): parse(meaning)})
-    return expression
+    return _read(text)
 
 
 def disease_free(values: Values | None = None) -> dict[str, Any]:
@@ -174,15 +171,22 @@ def lyapunov_function(values: Values | None = None) -> sp.Expr:
     return sp.Add(*(weight * volterra(x, star) for weight, x, star in terms))
 
 
+def brackets(state: Mapping[sp.Symbol, sp.Expr]) -> list[tuple[sp.Expr, list[sp.Expr]]]:
+    """The four ways out of ``S`` and ``V``: the flux of each at ``state``, and its cycle."""
+    s, v, e, i = (x / state[x] for x in (S, V, E, I))
+    fluxes = formula(["(D + m_S)*S", "k_V*V", "beta*S*I", "theta*beta*V*I"])
+    cycles = [
+        [s, 1 / s],
+        [1 / s, s / v, v],
+        [1 / s, s * i / e, e / i],
+        [1 / s, s / v, v * i / e, e / i],
+    ]
+    return [(flux.xreplace(state), terms) for flux, terms in zip(fluxes, cycles, strict=True)]
+
+
 def lyapunov_terms() -> list[sp.Expr]:
     """Four terms, none ever positive, whose sum is the derivative of :func:`lyapunov_function`."""
-    s, v, e, i, _ = (x / star for x, star in STAR.items())
-    return [
-        formula("(D + m_S)*S_star") * cycle(s, 1 / s),
-        formula("k_V*V_star") * cycle(1 / s, s / v, v),
-        formula("beta*S_star*I_star") * cycle(1 / s, s * i / e, e / i),
-        formula("theta*beta*V_star*I_star") * cycle(1 / s, s / v, v * i / e, e / i),
-    ]
+    return [flux * cycle(*terms) for flux, terms in brackets(STAR)]
 
 
 @cache
