@@ -2,27 +2,54 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from epilib.algebra.formulas import FormulaComparison
-from epilib.display.text import Markdown, number, table, tex_name
-from epilib.ledger import Claim, Comparison, Finding, Verdict, agrees
-from epilib.papers import claims
+from epilib.display.text import Markdown, number, table
+from epilib.ledger import Claim, Comparison, Finding, Verdict, Weight, met_by
+from epilib.papers import claim, claims
+
+#: The style is inline, so that JupyterLab, which has no style sheet of ours, shows it too.
+PILL = "color:#fff;padding:0 .6em;border-radius:1em;white-space:nowrap;background-color:"
+COLOURS = {
+    Verdict.PROVED: "#00704f",
+    Verdict.REPRODUCED: "#00639c",
+    Verdict.REDRAWN: "#3d6b78",
+    Verdict.SUPPORTED: "#5b5fa8",
+    Verdict.CORRECTED: "#946200",
+    Verdict.REFUTED: "#b3400a",
+    Verdict.OPEN: "#555555",
+}
+HEADINGS = {
+    Weight.CONCLUSION: "A conclusion changes",
+    Weight.FORMULA: "A formula or a step is wrong, and the conclusion stands",
+    Weight.NUMBER: "A printed number does not fit the others",
+    Weight.SLIP: "Misprints and loose wording",
+}
 
 
-def badge(verdict: Verdict) -> str:
-    """The verdict's word, which the book's style sheet colours."""
-    return f'<span class="verdict verdict-{verdict}">**{verdict}**</span>'
+def badge(verdict: Verdict, word: str = "") -> str:
+    """The verdict's word, on its colour."""
+    style = PILL + COLOURS[verdict]
+    return f'<span class="verdict verdict-{verdict}" style="{style}">**{word or verdict}**</span>'
+
+
+def fold(summary: str, body: str) -> str:
+    """Markdown that a reader unfolds; nothing if there is no ``body``."""
+    return f"<details><summary>{summary}</summary>\n\n{body}\n\n</details>" if body else ""
 
 
 def finding_markdown(finding: Finding, statement: str = "") -> str:
-    """A finding: its badge, its evidence, and printed beside recomputed numbers."""
-    label = f"**{finding.label}.** " if finding.label else ""
-    label += f'<span class="statement">{statement}</span> ' if statement else ""
-    text = f"{badge(finding.verdict)} {label}{finding.evidence}"
-    return f"{text}\n\n{comparison_table(finding.rows)}" if finding.rows else text
+    """A finding in a box: what was claimed, the evidence, and the steps in a fold."""
+    label = f"**{finding.label}.**" if finding.label else ""
+    mark = badge(finding.verdict, "check fails" * bool(finding.failed))
+    text = _paragraphs(
+        f'{mark} {label} <span class="statement">{statement or finding.statement}</span>',
+        *_evidence(finding),
+        fold("The steps that were checked", _steps(finding)),
+    )
+    return "\n".join(f"> {line}".rstrip() for line in text.splitlines())
 
 
 def comparison_table(rows: tuple[Comparison, ...]) -> Markdown:
@@ -36,7 +63,7 @@ def comparison_table(rows: tuple[Comparison, ...]) -> Markdown:
         decimals = max(0, 2 - int(Decimal(printed).as_tuple().exponent))
         text = f"{round(round(value, decimals + 3), decimals) + 0.0:.{decimals}f}"
         text = number(value, 6) if "e" in printed.lower() else text
-        return text if agrees(printed, value) else f"**{text}** (differs)"
+        return text if met_by(printed, value) else f"**{text}** (differs)"
 
     columns = 4 if any(row.corrected is not None for row in rows) else 3
     cells = [
@@ -46,45 +73,87 @@ def comparison_table(rows: tuple[Comparison, ...]) -> Markdown:
     return table(cells, ["Quantity", "Printed", "Recomputed", "After correction"][:columns])
 
 
-def difference_markdown(comparison: FormulaComparison) -> str:
-    """A sentence with the values at which a printed formula is not the derived one."""
-    if comparison.witness is None or comparison.values is None:
-        return "No values were found at which the two differ."
-    groups: dict[float, list[str]] = {}
-    for name, value in comparison.witness.items():
-        groups.setdefault(value, []).append(tex_name(name))
-    point = ", ".join(f"${' = '.join(names)} = {value:g}$" for value, names in groups.items())
-    if list(groups) in ([1], []):
-        point = "every symbol equal to 1"
-    printed, derived = (number(value, 6) for value in comparison.values)
-    return f"With {point}, the printed form gives {printed} and the derived one {derived}."
+def link(claim: Claim, page: str = "") -> str:
+    """The claim's label, linked to the section that derives it, on this or another ``page``."""
+    return f"[{claim.label}]({page}#{claim.anchor})" if claim.anchor else claim.label
 
 
-def link(claim: Claim) -> str:
-    """The claim's label, linked to the section of the book that derives it."""
-    return f"[{claim.label}](#{claim.anchor})" if claim.anchor else claim.label
-
-
-def verdicts(paper: str) -> Markdown:
-    """The ledger of one work as a table, every verdict computed."""
-    rows = [[f"{link(c)}. {c.statement}", badge(c.check().verdict)] for c in claims(paper)]
-    return table(rows, ["Claim", "Verdict"])
+def verdicts(paper: str, *labels: str) -> Markdown:
+    """A work's verdicts: one in a box, several in a table, or with no label its whole ledger."""
+    chosen = [claim(paper, label) for label in labels]
+    if len(chosen) == 1:
+        return Markdown(finding_markdown(chosen[0].check()))
+    if chosen:
+        found = [each.check() for each in chosen]
+        details = (_paragraphs(f"**{x.label}.**", *_evidence(x), _steps(x)) for x in found)
+        shown = _table((f"**{each.label}**", each) for each in chosen)
+        return _paragraphs(shown, fold("The evidence, and the steps", _paragraphs(*details)))
+    parts = []
+    for whose, ours in (("The work's claims", False), ("This book's own", True)):
+        if chosen := [each for each in claims(paper) if each.ours == ours]:
+            count = Counter(each.check().verdict for each in chosen)
+            counts = ", ".join(f"{count[v]} {v}" for v in Verdict if count[v])
+            parts.append(fold(f"{whose}: {counts}", _table((link(x), x) for x in chosen)))
+    return _paragraphs(*parts)
 
 
 def tally(works: Mapping[str, str]) -> Markdown:
-    """How many claims of each work get each verdict. ``works`` maps names to column headings."""
-    counts = [Counter(c.check().verdict for c in claims(paper)) for paper in works]
-    rows: list[list[object]] = [[badge(v), *(count[v] for count in counts)] for v in Verdict]
-    rows.append(["**all claims**", *(count.total() for count in counts)])
+    """How many of each work's own claims get each verdict. ``works`` maps names to headings."""
+    found = [[each.check() for each in claims(paper) if not each.ours] for paper in works]
+    rows: list[list[object]] = [
+        [badge(verdict), *(sum(x.verdict is verdict for x in work) for work in found)]
+        for verdict in Verdict
+    ]
+    heavy = (sum(x.weight is Weight.CONCLUSION for x in work) for work in found)
+    rows += [["**all claims**", *map(len, found)], ["where a conclusion changes", *heavy]]
     return table(rows, ["Verdict", *works.values()])
 
 
 def exceptions(paper: str) -> Markdown:
-    """A work's refuted, corrected and open claims, in that order, each with its evidence."""
-    entries = [
-        finding_markdown(replace(c.check(), label=link(c)), c.statement)
-        for verdict in (Verdict.REFUTED, Verdict.CORRECTED, Verdict.OPEN)
-        for c in claims(paper)
-        if c.check().verdict == verdict
+    """A work's corrections and refutations by weight, the slips folded, and what stays open."""
+    headings: dict[str, list[str]] = {x: [] for x in [*HEADINGS.values(), "Still open"]}
+    for each in claims(paper):
+        found = each.check()
+        if found.verdict in (Verdict.REFUTED, Verdict.CORRECTED, Verdict.OPEN) and not each.ours:
+            heading = HEADINGS[found.weight] if found.weight else "Still open"
+            label = link(each, f"{paper}.ipynb")
+            headings[heading].append(finding_markdown(replace(found, label=label, steps=())))
+    parts = [
+        fold(f"{heading} ({len(boxes)})", _paragraphs(*boxes))
+        if heading == HEADINGS[Weight.SLIP]
+        else _paragraphs(f"**{heading}**", *boxes)
+        for heading, boxes in headings.items()
+        if boxes
     ]
-    return Markdown("\n\n".join(entries) or "No claim is refuted, corrected or open.")
+    return _paragraphs(*parts or ["No claim is refuted, corrected or open."])
+
+
+def additions(paper: str) -> Markdown:
+    """The results and questions that the book adds to a work."""
+    return _table((link(x, f"{paper}.ipynb"), x) for x in claims(paper) if x.ours)
+
+
+def _table(labelled: Iterable[tuple[str, Claim]]) -> Markdown:
+    rows = []
+    for label, each in labelled:
+        verdict = each.check().verdict
+        change = each.correction.text if each.correction and verdict is Verdict.CORRECTED else ""
+        said = f"{label}. {each.statement}" + f" *Correction:* {change}" * bool(change)
+        rows.append([said, badge(verdict)])
+    return table(rows, ["Claim", "Verdict"])
+
+
+def _evidence(finding: Finding) -> list[str]:
+    code = f"```python\nimport epilib as ep\n{finding.code}\n```" if finding.code else ""
+    numbers = comparison_table(finding.rows) if finding.rows else ""
+    return [finding.evidence, numbers, fold("Code that shows it", code)]
+
+
+def _steps(finding: Finding) -> str:
+    """The steps as a list, unless there is only one, which the evidence names."""
+    steps = finding.steps if len(finding.steps) > 1 else ()
+    return "\n".join(f"- {step[0].upper()}{step[1:]}." for step in steps)
+
+
+def _paragraphs(*parts: str) -> Markdown:
+    return Markdown("\n\n".join(filter(None, parts)))

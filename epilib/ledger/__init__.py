@@ -1,6 +1,7 @@
 """Claims, their verdicts, and the few kinds of check that all works share."""
 
 from epilib.ledger.claim import SHARED_FINDINGS, CheckError, Claim, Correction, Ledger
+from epilib.ledger.export import write_ledger
 from epilib.ledger.finding import Comparison, Finding, Verdict, Weight, agrees, met_by
 from epilib.ledger.judges import judge, judge_formula, judge_numbers
 from epilib.ledger.kinds import (
@@ -57,4 +58,5 @@ __all__ = [
     "sign",
     "supported",
     "undecided",
+    "write_ledger",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from epilib.ledger.finding import Finding, Verdict
-from epilib.ledger.kinds import Step
+from epilib.ledger.kinds import GIVEN, RESTS_ON, Step
 
 #: An argument is as strong as its weakest step.
 WEAKEST_FIRST = (
@@ -62,8 +62,9 @@ class Argument:
             for row in before.rows
         )
         case = f"Take {self.broken.case}." * bool(self.broken.case)
-        remarks = "After the correction: " * bool(mended.remarks()) + mended.remarks()
-        evidence = _joined(change, case, self.broken.witness, remarks)
+        remarks = mended.remarks()
+        lead = "*As corrected:* " * bool(remarks)
+        evidence = _joined(change, "*As printed:*", case, self.broken.witness, lead + remarks)
         return replace(
             after,
             verdict=Verdict.CORRECTED,
@@ -87,12 +88,12 @@ class Argument:
         return f"{len(texts)} steps hold exactly{_cases(proofs)}." if texts else ""
 
     def remarks(self) -> str:
-        """The remarks, once each, with the classical results gathered at the end."""
-        lead = "Taken as given: "
-        said = dict.fromkeys(step.remark for step in self.held)
-        results = "; ".join(x.removeprefix(lead)[:-1] for x in said if x.startswith(lead))
-        others = (x for x in said if not x.startswith(lead))
-        return _joined(*others, f"{lead}{results}." * bool(results))
+        """The remarks, once each, with what the argument takes from elsewhere at the end."""
+        said = list(dict.fromkeys(step.remark for step in self.held))
+        for lead in (RESTS_ON, GIVEN):
+            parts = "; ".join(x.removeprefix(lead)[:-1] for x in said if x.startswith(lead))
+            said = [x for x in said if not x.startswith(lead)] + [f"{lead}{parts}."] * bool(parts)
+        return _joined(*said)
 
 
 def _cases(steps: Iterable[Step]) -> str:

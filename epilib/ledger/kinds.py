@@ -19,6 +19,7 @@ from epilib.model import Model, Values
 from epilib.model.notation import number, tex_name
 
 LONGEST_CODE = 300  #: characters of formulas that a reader will still paste
+RESTS_ON, GIVEN = "Rests on: ", "Taken as given: "
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def numbers(printed: Mapping[str, str], computed: Mapping[str, float], code: str
     missed, cut = (", ".join(n for n in ways if ways[n] == way) for way in ("", "truncation"))
     text = "the printed numbers are met to their digits"
     if missed:
-        return Step(text, False, witness=f"Not met as printed: {missed}.", code=code, rows=rows)
+        return Step(text, False, witness=f"Not met: {missed}.", code=code, rows=rows)
     how = f": {cut} by truncation" if cut else " by rounding"
     rest = ", the rest by rounding" * (len(set(ways.values())) > 1)
     return Step(
@@ -139,7 +140,7 @@ def rests_on(*checks: Any) -> Steps:
         found = check.claim.finding
         name = found.label + ", as corrected" * (found.verdict is Verdict.CORRECTED)
         holds = not found.failed and found.verdict is not Verdict.REFUTED
-        yield Step(f"it rests on {name}", holds, found.basis or found.verdict, f"Rests on {name}.")
+        yield Step(f"it rests on {name}", holds, found.basis or found.verdict, f"{RESTS_ON}{name}.")
 
 
 def confirmed(text: str, holds: Any) -> Step:
@@ -180,7 +181,7 @@ def undecided(why: str) -> Step:
 
 def given(result: str) -> Step:
     """A classical result that the argument takes as given."""
-    return note(f"Taken as given: {result}.")
+    return note(f"{GIVEN}{result}.")
 
 
 def note(sentences: str) -> Step:
