@@ -3,7 +3,6 @@ author: The epilib developers
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*", "_build", "build", "docs", "benchmarks", "tests", "README.md", "**.ipynb_checkpoints"]
-bibtex_bibfiles: [book/references.bib]
 
 execute:
   execute_notebooks: cache  # book/_ext/execute.py empties and refills it in every build
@@ -27,12 +26,12 @@ sphinx:
   recursive_update: true
   extra_extensions:
     - sphinx-mathjax-offline
-    - sphinx_proof
     - sphinx.ext.autodoc
   local_extensions:
     alt_text: book/_ext
     execute: book/_ext
     pdf: book/_ext
+    plain_markdown: book/_ext
     sbml_downloads: book/_ext
   config:
     language: en
@@ -48,7 +47,6 @@ sphinx:
       extraclassoptions: openany
       preamble: \setlength{\tymin}{65pt}  # a narrow column still holds a whole word
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
-    bibtex_reference_style: author_year
     autodoc_member_order: bysource
     autodoc_typehints: none
     nb_render_markdown_format: myst

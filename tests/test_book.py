@@ -59,14 +59,14 @@ def test_no_cell_escapes_nbval_and_every_picture_has_alt_text(name):
 @pytest.mark.parametrize("paper", papers.names())
 def test_every_claim_links_to_a_section_of_its_chapter(paper):
     text = "\n".join(cell.source for cell in read(paper).cells)
-    labels = set(re.findall(r"^\((\S+)\)=$", text, re.MULTILINE))
+    labels = set(re.findall(r'^<a id="(\S+)"></a>$', text, re.MULTILINE))
     assert [c.label for c in ep.claims(paper) if c.anchor not in labels] == []
 
 
 @pytest.mark.parametrize("paper", papers.names())
 def test_every_work_is_on_the_book_wide_pages(paper):
     assert f'exceptions("{paper}")' in [cell.source for cell in read("findings").cells]
-    for page in ("_toc.yml", "book/intro.md", "book/api.md", "book/references.bib"):
+    for page in ("_toc.yml", "book/intro.md", "book/api.md", "book/bibliography.md"):
         assert paper in (ROOT / page).read_text(encoding="utf-8")
 
 

@@ -17,6 +17,26 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+INSTALL = (
+    "*To run this notebook* you need the library `epilib`, which is not on PyPI. Clone the project "
+    'and run `pip install ".[fast,sbml]"` in its folder, or `make lab`. In Colab, run '
+    "`%pip install git+ADDRESS`, with the address of the project's repository."
+)
+
+
+def prepare(notebook: nbformat.NotebookNode) -> None:
+    """Say how to install the library, and have JupyterLab fold what the book folds or hides."""
+    note = nbformat.v4.new_markdown_cell(INSTALL, metadata={"tags": ["install", "remove-cell"]})
+    cells = [cell for cell in notebook.cells if "install" not in cell.metadata.get("tags", [])]
+    first = next(index for index, cell in enumerate(cells) if cell.cell_type == "code")
+    notebook.cells = [*cells[:first], note, *cells[first:]]
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", []))
+        cell.metadata.pop("jupyter", None)
+        if tags & {"hide-input", "remove-input", "hide-cell"}:
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        if "hide-cell" in tags:
+            cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True
 
 
 def refresh(path: Path) -> str:
@@ -32,6 +52,7 @@ def refresh(path: Path) -> str:
         resources={"metadata": {"path": path.parent}},
     )
     client.execute()
+    prepare(notebook)
     notebook.metadata = nbformat.from_dict(METADATA)
     notebook.nbformat_minor = 5
     for index, cell in enumerate(notebook.cells):

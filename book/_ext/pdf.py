@@ -6,13 +6,12 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.typing import ExtensionMetadata
-from sphinx_proof.nodes import proof_node
 
 LONG_TABLE = 30  # rows; beyond that, Sphinx wraps only columns that have widths
 
 
 class OnPaper(SphinxPostTransform):
-    """Leave out folded plotting code, wrap long tables, and give proofs a heading."""
+    """Leave out folded plotting code, and wrap long tables."""
 
     default_priority = 199
     formats = ("latex",)
@@ -28,12 +27,6 @@ class OnPaper(SphinxPostTransform):
                 for index, column in enumerate(table.findall(nodes.colspec)):
                     longest = max(_letters(row[index]) for row in rows)
                     column["colwidth"] = min(max(longest, 15), 80)
-        for proof in list(self.document.findall(proof_node)):
-            first = proof.next_node(nodes.Text)
-            first.parent.replace(first, nodes.Text(first.removeprefix("Proof. ")))
-            [box] = proof.children
-            box.insert(0, nodes.title(text="Proof"))
-            proof.replace_self(box)
 
 
 def _letters(entry: nodes.Node) -> int:

@@ -36,7 +36,7 @@ class SbmlDownloads(SphinxDirective):
                     rows.append([link, f"{escape(model.name or slug)}: {species}"])
             if rows:
                 parts += [
-                    f"{{cite:t}}`{paper}`",
+                    f"**[]({paper}.ipynb)**",
                     table(rows, ["File", "Model and species"]),
                 ]
         return self.parse_text_to_nodes("\n\n".join(parts))
