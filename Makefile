@@ -3,13 +3,16 @@ BIN := .venv/bin
 # The matrices are small, so threads inside BLAS only get in the way of parallel notebooks.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: book test lint lab refresh pdf bench clean
+.PHONY: book test mutants lint lab refresh pdf bench clean
 
 book: .venv/ready  ## execute every notebook and write _build/html
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 test: .venv/ready  ## pytest, doctests and nbval; browser tests too, once the book is built
 	$(BIN)/python -m pytest --nbval -n auto --dist loadscope
+
+mutants: .venv/ready  ## try to fool every check of the ledger
+	$(BIN)/python tools/mutants.py
 
 lint: .venv/ready
 	$(BIN)/ruff check .

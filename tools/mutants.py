@@ -1,6 +1,6 @@
 """Try to fool every check of the ledger: spoil its inputs, correct them, and mutate its models.
 
-Usage: python tools/mutants.py [--quick] [work ...]    (default: every work)
+Usage: python tools/mutants.py [work ...]    (default: every work)
 
 A check that keeps its verdict has survived. Each survivor must be listed, with the reason why the
 claim is still true, in ``tests/papers/survivors/<work>.toml``; docs/contributing.md has the format.
@@ -9,13 +9,14 @@ claim is still true, in ``tests/papers/survivors/<work>.toml``; docs/contributin
 import dataclasses
 import enum
 import numbers
+import os
 import re
 import sys
-import time
 import tomllib
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
 from importlib import import_module
@@ -29,8 +30,16 @@ import epilib as ep
 from epilib import papers
 from epilib.algebra.time_limit import within
 
-TABLES = Path(__file__).parent.parent / "tests" / "papers" / "survivors"
+ROOT = Path(__file__).parent.parent
+TABLES = ROOT / "tests" / "papers" / "survivors"
+METHODS = ROOT / "book" / "methods.ipynb"
+KINDS = {
+    "input": "A printed input is made false",
+    "correction": "A correction is supplied",
+    "mutant": "A flow is dropped, redirected or tripled",
+}
 CHANGES = ("drop", "redirect", "triple")
+NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
 SECONDS = 60  #: for one check of a mutant; a check that takes longer is reported
 
 
@@ -95,7 +104,7 @@ def _spoiled(value: Any) -> Any:
         return next(other for other in type(value) if other is not value)
     if not isinstance(value, str):
         return "12.345" if value is None else 2 * value + 1
-    if re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", value):
+    if NUMBER.fullmatch(value):
         # Two units in the last place, which neither rounding nor truncation gives.
         sign, _, exponent = Decimal(value).as_tuple()
         return str(Decimal(value) + Decimal((sign, (2,), exponent)))
@@ -113,7 +122,7 @@ def zero(value: Any) -> Any:
         return [zero(part) for part in value]
     if callable(value):
         return lambda *given, **named: zero(value(*given, **named))
-    return "0" if isinstance(value, str) else value
+    return "0" if isinstance(value, str) and not NUMBER.fullmatch(value) else value
 
 
 def input_trials(claim: ep.Claim, quick: bool = False) -> Iterator[Trial]:
@@ -136,6 +145,8 @@ def input_trials(claim: ep.Claim, quick: bool = False) -> Iterator[Trial]:
     if (nothing := zero(right)) != right:
         changes["all zero"] = nothing
     for change, altered in changes.items():
+        if right | altered == claim.printed:  # it only undoes the correction
+            continue
         try:
             now = claim.check(**right | altered)
         except ep.ModelError:
@@ -145,12 +156,12 @@ def input_trials(claim: ep.Claim, quick: bool = False) -> Iterator[Trial]:
 
 
 def mutants(work: str, quick: bool = False) -> Iterator[tuple[str, str, int, str]]:
-    """Each flow of each model, dropped, redirected or tripled in turn. ``quick`` takes three."""
+    """Each flow of each model, dropped, redirected or tripled in turn. ``quick`` takes one."""
     for family, about in table(work)["models"].items():
         found = getattr(import_module(f"epilib.papers.{work}.models"), about["build"])
         flows = (found(*about["arguments"]) if callable(found) else found).flows
         ends = [str(flow).partition(":")[0].strip() for flow in flows]
-        for i in range(1, 4) if quick else range(len(flows)):
+        for i in [1] if quick else range(len(flows)):
             yield family, ends[i], ends[:i].count(ends[i]), CHANGES[i % 3]
 
 
@@ -219,35 +230,40 @@ def _mutated(work: str, name: str, ends: str, nth: int, how: str) -> Iterator[No
         setattr(papers, work, loaded[package])
 
 
-def main(works: list[str], quick: bool) -> bool:
+def all_trials(work: str, quick: bool = False) -> list[Trial]:
+    """Every trial of a work, or if ``quick`` one for each input and each model."""
+    trials = [trial for claim in ep.claims(work) for trial in input_trials(claim, quick)]
+    return trials + [x for mutant in mutants(work, quick) for x in mutant_trials(work, *mutant)]
+
+
+def faults(work: str, trials: list[Trial]) -> Iterator[str]:
+    """The survivors that the work's table does not explain, and its entries that explain none."""
+    survivors: dict[tuple[str, str], list[str]] = {}
+    for trial in unexplained(work, trials):
+        survivors.setdefault((trial.kind, trial.claim), []).append(trial.change)
+    for (kind, claim), changes in survivors.items():
+        yield f"{work}: {kind} survives {claim}: {changes}"
+    for entry in table(work).get("survivors", []):
+        if not any(trial.survived and excuses(trial, entry) for trial in trials):
+            yield f"{work}: listed in vain: {entry}"
+
+
+def main(works: list[str]) -> bool:
     """Print the counts, and whatever is wrong. True if all is well."""
-    counts, well = Counter[tuple[str, bool]](), True
-    for work in works:
-        start = time.process_time()
-        trials = [trial for claim in ep.claims(work) for trial in input_trials(claim, quick)]
-        trials += [
-            trial for mutant in mutants(work, quick) for trial in mutant_trials(work, *mutant)
-        ]
-        counts.update((trial.kind, trial.survived) for trial in trials)
-        survivors: dict[tuple[str, str], list[str]] = {}
-        for trial in unexplained(work, trials):
-            survivors.setdefault((trial.kind, trial.claim), []).append(trial.change)
-        faults = [f"{kind} survives {claim}: {found}" for (kind, claim), found in survivors.items()]
-        for entry in [] if quick else table(work).get("survivors", []):
-            if not any(trial.survived and excuses(trial, entry) for trial in trials):
-                faults.append(f"listed in vain: {entry}")
-        print(
-            f"{work}: {len(trials)} trials, {time.process_time() - start:.0f} s",
-            *faults,
-            sep="\n  ",
-        )
-        well &= not faults
-    for kind in ("input", "correction", "mutant"):
-        total = counts[kind, True] + counts[kind, False]
-        print(f"{kind}: {total} trials, {counts[kind, True]} survivors")
-    return well
+    with ProcessPoolExecutor(min(len(works), os.cpu_count() or 1)) as pool:
+        found = dict(zip(works, pool.map(all_trials, works), strict=True))
+    wrong = [fault for work in works for fault in faults(work, found[work])]
+    counts = Counter((trial.kind, trial.survived) for trials in found.values() for trial in trials)
+    rows = [
+        f"| {text} | {counts[kind, True] + counts[kind, False]:,} | {counts[kind, True]:,} |"
+        for kind, text in KINDS.items()
+    ]
+    stated = METHODS.read_text(encoding="utf-8")
+    if set(works) == set(papers.names()) and not all(row in stated for row in rows):
+        wrong.append(f"The counts in {METHODS.name} are not these.")
+    print("| Trial | Made | Survived |", "|---|---|---|", *rows, *wrong, sep="\n")
+    return not wrong
 
 
 if __name__ == "__main__":
-    chosen = [word for word in sys.argv[1:] if word != "--quick"]
-    sys.exit(not main(chosen or papers.names(), "--quick" in sys.argv))
+    sys.exit(not main(sys.argv[1:] or papers.names()[::-1]))  # the longest is last by name

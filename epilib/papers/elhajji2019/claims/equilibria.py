@@ -34,13 +34,17 @@ def _quadratic() -> sp.Expr:
     return formula("k_E*k_I*(k_S + beta*I)*(k_V + theta*beta*I)") * (1 - _solved_in_turn()[I] / I)
 
 
-@ledger.claim("Equation 1", "The assumptions give system (1).", "elhajji2019-model")
+@ledger.claim(
+    "Equation 1", "The flows add up to the five equations of system (1).", "elhajji2019-model"
+)
 def equation_1(printed: Mapping[str, str] = paper.SYSTEM_1) -> Steps:
     yield step.same("each equation is the balance of the flows", printed, sveir.rhs)
 
 
 @ledger.claim(
-    "Equation 2", r"$\mathcal R = \varepsilon\beta(\bar S + \theta\bar V)/(k_Ek_I)$.", NUMBERS
+    "Equation 2",
+    r"The reproduction number is $\mathcal R = \varepsilon\beta(\bar S + \theta\bar V)/(k_Ek_I)$.",
+    NUMBERS,
 )
 def equation_2(printed: str = paper.EQUATION_2) -> Steps:
     yield step.same("it is the next-generation number", formula(printed), ep.r0(sveir))
@@ -48,7 +52,7 @@ def equation_2(printed: str = paper.EQUATION_2) -> Steps:
 
 @ledger.claim(
     "Equation 3",
-    r"$\mathcal R$ written out in the rates.",
+    r"$\mathcal R = \varepsilon\beta DS_{\mathrm{in}}(k_V + \theta p)/(k_Ek_Ik_Sk_V)$.",
     NUMBERS,
     correction=Correction(
         "In its own place our transcription repeats (4). Read the form that the proof of "
@@ -69,7 +73,8 @@ def equation_4(printed: str = paper.EQUATION_4) -> Steps:
 
 @ledger.claim(
     "Proposition 1",
-    r"Solutions stay non-negative and bounded; $\Omega_1$ is invariant and attracts them.",
+    r"Solutions stay non-negative. The set $\Omega_1$, where the total is at most "
+    r"$DS_{\mathrm{in}}/(D + m)$, is invariant and attracts them.",
     BOUNDS,
 )
 def proposition_1(bound: str = "D*S_in/(D + m)") -> Steps:
@@ -77,13 +82,19 @@ def proposition_1(bound: str = "D*S_in/(D + m)") -> Steps:
         yield step.sign("an empty class cannot fall", change.subs(x, 0))
     total = sum(sveir.symbols)
     slack = formula("D + m") * (formula(bound) - total) - sveir.derivative(total)
+    empty = dict.fromkeys(sveir.symbols, 0)
+    yield step.same("the bound balances the feed", slack.xreplace(empty), sp.S.Zero)
     least = {f"m_{x}": ("m", None) for x in sveir.compartments}
     yield step.sign("the total falls towards its bound at least at the rate $D + m$", slack, least)
     yield step.note("We read the paper's *positive* as non-negative.")
     yield step.given("Nagumo's invariance theorem and scalar comparison")
 
 
-@ledger.claim("Equation 5", "The total approaches its bound at the rate $D + m$ or faster.", BOUNDS)
+@ledger.claim(
+    "Equation 5",
+    "Any excess of the total over its bound decays at least at the rate $D + m$.",
+    BOUNDS,
+)
 def equation_5(printed: str = paper.EQUATION_5) -> Steps:
     bound = formula(printed)
     growth = formula("D*S_in") - formula("D + m") * bound
@@ -131,7 +142,8 @@ def equation_8(printed: Sequence[str] = paper.EQUATION_8, form: str = paper.FORM
     weight="formula",
 )
 def forms_of_b(printed: Sequence[str] = paper.FORMS_OF_B) -> Steps:
-    b = sp.cancel(_quadratic()).diff(I).subs(I, 0)
+    yield from step.rests_on(equation_8)
+    b = formula(paper.EQUATION_8[1])
     for form in reversed(printed):
         yield step.same("the form is $b$", formula(form), b)
 
@@ -159,6 +171,10 @@ def proposition_2(free: Mapping[str, str] = paper.DISEASE_FREE) -> Steps:
     REGION,
 )
 def corollary_1(bounds: Sequence[str] = ("S_bar", "V_bar")) -> Steps:
+    free = ep.disease_free(sveir)
+    yield step.same(
+        "the bounds are the disease-free state", formula(bounds), [free[x] for x in "SV"]
+    )
     u, w = S - formula(bounds[0]), V - formula(bounds[1])
     yield step.sign("the excess of $S$ decays", -formula("k_S") * u - sveir.rhs["S"])
     driven = formula("p") * u - formula("k_V") * w
@@ -227,7 +243,7 @@ def equation_9(printed: str = paper.EQUATION_9) -> Steps:
 
 @ledger.claim(
     "Proposition 3",
-    r"$\mathcal R \le \mathcal R_0$ if and only if $\theta(D + m_S) \le D + m_V$.",
+    r"Vaccination does not raise $\mathcal R$ if and only if $\theta(D + m_S) \le D + m_V$.",
     "elhajji2019-proposition-3",
     correction=Correction("Assume $p > 0$, which the paper leaves unsaid.", unvaccinated=False),
     weight="slip",

@@ -25,7 +25,8 @@ def _panel(values: Values, printed: str | None, endemic: bool) -> Steps:
         )
     else:
         yield step.numbers({r"$\mathcal R$": printed}, {r"$\mathcal R$": number})
-    yield step.exact(r"$\mathcal R$ is on the stated side of 1", (number > 1) == endemic)
+    above = ep.r0(sveir).xreplace(sveir.exact_values(values)) > 1
+    yield step.exact(r"$\mathcal R$ is on the stated side of 1", bool(above) == endemic)
     state = theorems.endemic_equilibrium if endemic else theorems.disease_free
     name = "the endemic state" if endemic else "the disease-free state"
     yield step.reaches(name, sveir, values, STARTS, state(values), 200)

@@ -30,6 +30,11 @@ def _falling() -> sp.Expr:
     return sveir.derivative(theorems.lyapunov_function())
 
 
+def _brackets(printed: Mapping[str, str]) -> Steps:
+    brackets = [(formula(size), formula(terms.split(","))) for size, terms in printed.items()]
+    yield from step.cycles(_falling(), brackets, at_equilibrium)
+
+
 def _recovered_follow() -> Steps:
     others = [change for x, change in sveir.rhs.items() if x != "R"]
     yield step.exact("$R$ acts on no other class", not sp.Tuple(*others).has(R))
@@ -144,7 +149,7 @@ def absorbing_set(bound: str = "S_bar", wording: str = "absorbing") -> Steps:
 
 @ledger.claim(
     "Theorem 3 (intermediate lines)",
-    "Three expansions lead to the final form of the derivative.",
+    r"Three expansions lead to the final form of $\dot{\mathcal V}$.",
     ABOVE,
     correction=Correction(
         "The second has a repeated term and a lost star, and the third a wrong sign. Each could "
@@ -160,10 +165,11 @@ def intermediate_lines(printed: Sequence[str] = paper.DERIVATIVE_STEPS) -> Steps
 
 @ledger.claim(
     "Theorem 3 (zero set)",
-    "The derivative vanishes on a ray, on which only the endemic state can stay.",
+    r"$\dot{\mathcal V}$ vanishes on a ray, on which only the endemic state can stay.",
     ABOVE,
 )
 def zero_set(printed: Mapping[str, str] = paper.DERIVATIVE) -> Steps:
+    yield from _brackets(printed)
     r = sp.Symbol("r")
     ray = {S: STAR[S], V: STAR[V], E: r * STAR[E], I: r * STAR[I]}
     terms = formula([term for group in printed.values() for term in group.split(",")])
@@ -171,7 +177,6 @@ def zero_set(printed: Mapping[str, str] = paper.DERIVATIVE) -> Steps:
     on_ray = [{x: size.xreplace(ray) for x, size in found.items()} for found in solutions]
     wanted = [{x: ray[x] for x in (S, V, E)}]
     yield step.same("the brackets vanish together exactly on the ray", on_ray, wanted)
-    yield step.same("so does the derivative", _falling().xreplace(ray), sp.S.Zero, at_equilibrium)
     drift = sp.factor(at_equilibrium(sveir.rhs["S"].xreplace(ray)) / (1 - r))
     yield step.sign("there $S$ moves unless $r = 1$", drift, strict=True)
     yield step.note("We read the paper's last equivalence as one for solutions that stay there.")
@@ -183,8 +188,7 @@ def zero_set(printed: Mapping[str, str] = paper.DERIVATIVE) -> Steps:
     ABOVE,
 )
 def theorem_3(printed: Mapping[str, str] = paper.DERIVATIVE) -> Steps:
-    brackets = [(formula(size), formula(terms.split(","))) for size, terms in printed.items()]
-    yield from step.cycles(_falling(), brackets, at_equilibrium)
+    yield from _brackets(printed)
     yield from _recovered_follow()
     yield from step.rests_on(proposition_1, proposition_2, zero_set)
 
