@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from epilib.dynamics.run import Run
     from epilib.dynamics.sample import sample
     from epilib.dynamics.simulate import simulate
+    from epilib.dynamics.steps import steps
     from epilib.dynamics.sweep import sweep
     from epilib.errors import ModelError, ModelWarning, SimulationError
     from epilib.ledger import Claim, Finding, Ledger, Verdict
@@ -52,6 +53,7 @@ _OFFERS = {
     "dynamics.run": "Run",
     "dynamics.sample": "sample",
     "dynamics.simulate": "simulate",
+    "dynamics.steps": "steps",
     "dynamics.sweep": "sweep",
     "errors": "ModelError ModelWarning SimulationError",
     "ledger": "Claim Finding Ledger Verdict",

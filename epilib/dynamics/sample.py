@@ -9,7 +9,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from epilib.dynamics import switches
 from epilib.dynamics.batch import positive_integer, run_jobs
+from epilib.dynamics.individuals import reactions, rounded, warn_of_copies
 from epilib.dynamics.kernels import gillespie, have_numba, workspace
 from epilib.dynamics.run import Ensemble, time_grid
 from epilib.dynamics.schedule import arguments, on_members, pieces
@@ -27,8 +29,11 @@ class Sample(Ensemble):
     """The result of :func:`sample`: ``result["I"]`` has shape ``(runs, len(times))``."""
 
     end: Array  #: the time at which each run stopped, or else the last time
-    events: NDArray[np.int64]  #: how many individuals moved in each run
+    events: NDArray[np.int64]  #: how many times a flow was taken in each run
     stopped: NDArray[np.bool_]  #: runs that met the stop condition
+
+    def _labels(self) -> dict[str, Any]:
+        return {"run": np.arange(len(self.end))}
 
 
 def sample(
@@ -46,9 +51,10 @@ def sample(
 ) -> Sample:
     """Draw exact stochastic runs. They depend on the seed, and not on the number of threads.
 
-    In continuous time each flow moves one individual at its rate (Gillespie's method). In a map,
-    each compartment is split multinomially between its outflows and staying, and arrivals from
-    outside are Poisson. Nobody leaves an empty compartment, and timed events are rounded.
+    In continuous time each flow is one event that happens at its rate (Gillespie's method). In a
+    map, each compartment is split multinomially between its outflows and staying, and arrivals
+    from outside are Poisson. Nobody leaves an empty compartment, and timed events are rounded so
+    that nobody is gained or lost. ``result["S -> I"]`` counts a flow in these very runs.
     A rate that varies smoothly with ``t`` is drawn by thinning, which is exact unless the rate
     has a peak narrower than a thousandth of the span that none of ``times`` falls on.
 
@@ -72,9 +78,22 @@ def sample(
     except (TypeError, ValueError):
         raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.") from None
 
-    formulas = (*model.rates, _condition(model, stop))
-    row = np.r_[x, np.inf, p, grid[0], 0, gillespie.FINE]  # laid out as gillespie.advance says
-    work = functools.partial(_draw, model, formulas, row, grid, float(max_events))
+    warn_of_copies(model)
+    options = _condition(model, stop), float(max_events), entropy, threads, progress
+    draw = functools.partial(_runs, p, x, grid, runs, *options)
+    states, *notes = draw(model)
+    repeat = functools.partial(_repeat, draw)
+    return Sample(model, grid, states, list(map(np.asarray, p)), *notes, _repeat=repeat)
+
+
+def _runs(
+    p: Array, x: Array, grid: Array, runs: int, stop: sp.Expr, max_events: float, entropy: Any,
+    threads: int | None, progress: bool, model: Model,
+) -> list[Any]:  # fmt: skip
+    """Share the runs out as jobs. Counters draw no random numbers, so they change no run."""
+    x = np.pad(x, (0, len(model.symbols) - len(x)))
+    row = np.r_[x, p, grid[0], 0, gillespie.FINE]  # laid out as gillespie.advance says
+    work = functools.partial(_draw, model, (*reactions(model)[0], stop), row, grid, max_events)
     size = 1024 if model.discrete else 64  # fixed, since each job has a random stream of its own
     jobs = (
         (slice(i, i + size), (min(size, runs - i), np.random.SeedSequence(entropy, spawn_key=[i])))
@@ -83,7 +102,11 @@ def sample(
     states = np.empty((runs, len(grid), len(x)))
     notes: Any = [np.empty(runs, dtype=kind) for kind in (float, np.int64, bool)]
     run_jobs(work, jobs, (states, *notes), threads, None, progress)
-    return Sample(model, grid, np.moveaxis(states, -1, 0), list(map(np.asarray, p)), *notes)
+    return [np.moveaxis(states, -1, 0), *notes]
+
+
+def _repeat(draw: Any, model: Model) -> Array:
+    return draw(model)[0]
 
 
 def _condition(model: Model, stop: str | None) -> sp.Expr:
@@ -108,11 +131,9 @@ def _draw(
     """One job: a block of runs that share a random stream."""
     n, rng = len(model.symbols), np.random.Generator(np.random.SFC64(job[1]))
     table, out = np.tile(row, (job[0], 1)), np.empty((job[0], len(times), n))
-    x, p, (now, events, status) = table.T[:n], table.T[n + 1 : -3], table.T[-3:]
-    place = {name: i for i, name in enumerate([*model.compartments, None])}
-    ends = np.array([place[end] for flow in model.flows for end in flow[:2]], np.intp)
-    ends = ends.reshape(-1, 2)
-    timed = not model.discrete and any(rate.has(TIME) for rate in model.rates)
+    x, p, (now, events, status) = table.T[:n], table.T[n:-3], table.T[-3:]
+    flows = len(model.flows), *reactions(model)[1:]
+    timed = not model.discrete and switches.timed(model)
     marks = times
     if timed:  # uneven, so that no periodic rate looks constant
         steps = np.arange(WINDOWS) + np.arange(WINDOWS) ** 2 * 0.618034 % 1
@@ -127,9 +148,10 @@ def _draw(
         advance = functools.partial(lanes.run, gillespie.advance)
         function = codegen.native(formulas, *arguments(model))
 
-    for start, end, state in pieces(model, x, p, times[0], times[-1]):
+    rounding = functools.partial(rounded, model, rng)
+    for start, end, state in pieces(model, x, p, times[0], times[-1], rounding):
         if model.events:
-            x[:] = np.where(status == gillespie.FINE, np.rint(state), x)
+            x[:] = np.where(status == gillespie.FINE, state, x)
             if not ((x >= 0) & (x < LARGEST)).all():
                 raise SimulationError(
                     f"The event at t = {start[0]:g} gives no valid counts.", start[0]
@@ -139,7 +161,8 @@ def _draw(
         slots[times[slots] != stops] = -1
         work = workspace(len(row) + len(formulas) + 2)
         with np.errstate(all="ignore"):
-            advance(function, ends, timed, rng, table, stops, slots, max_events, out, work, cancel)
+            advance(function, *flows, timed, rng, table, stops, slots, max_events, out, work,
+                    cancel)  # fmt: skip
         for run in np.flatnonzero(status > gillespie.STOPPED):
             raise _failure(model, table[run], rates(now, x, p)[:-1, run], max_events)
         if cancel[0]:
@@ -148,39 +171,47 @@ def _draw(
 
 
 def _multinomial(
-    rates: Any, ends: Any, timed: bool, rng: np.random.Generator, table: Array, stops: Array,
-    slots: Any, max_events: float, out: Array, work: Array, cancel: Any,
+    rates: Any, flows: int, needs: Any, changes: Any, timed: bool, rng: np.random.Generator,
+    table: Array, stops: Array, slots: Any, max_events: float, out: Array, work: Array, cancel: Any,
 ) -> None:  # fmt: skip
     """The counterpart of ``gillespie.advance`` for a map, on NumPy's compiled samplers."""
     n = out.shape[2]
-    x, p, (now, events, status) = table.T[: n + 1], table.T[n + 1 : -3], table.T[-3:]
+    x, p, (now, events, status) = table.T[:n], table.T[n:-3], table.T[-3:]
+    change = np.zeros((n, flows))
+    change[changes[:, 1], changes[:, 0]] = changes[:, 2]
+    losses = np.maximum(-change, 0)
     outputs = dict(zip(stops, slots, strict=True))
     for t in range(int(stops[0]), int(stops[-1]) + 1):
         if outputs.get(t, -1) >= 0:
-            out[:, outputs[t]] = x[:n].T
+            out[:, outputs[t]] = x.T
         values = rates(float(t), x, p)
         status[values[-1] == 1] = gillespie.STOPPED
         live = status == gillespie.FINE
         if t == stops[-1] or cancel[0]:
             return
-        means = np.where(live & (x[ends[:, 0]] > 0), values[:-1], 0.0)
-        leaving = (ends[:, 0] == np.arange(n + 1)[:, None]) @ means
+        means = np.where(live, values[:-1], 0.0)
+        for flow, source, count in needs:
+            means[flow, x[source] < count] = 0
         valid = ((means >= 0) & (means < LARGEST)).all(axis=0)
-        valid &= (leaving <= x * (1 + 1e-9)).all(axis=0)
+        valid &= (losses @ means <= x * (1 + 1e-9)).all(axis=0)
         if not valid.all():
             status[~valid] = gillespie.INVALID
             return
         left, expected = x.copy(), x.copy()  # not yet moved in this step: in fact, and on average
-        for (source, target), mean in zip(ends, means, strict=True):
-            if source == n:
-                moved = rng.poisson(mean)
+        for flow, mean in enumerate(means):
+            sources = np.flatnonzero(losses[:, flow])
+            each = losses[sources, flow, None]
+            if sources.size:
+                pool = (left[sources] // each).min(axis=0)
+                among = expected[sources[0]] if each.sum() == 1 else pool
+                chance = np.where(mean > 0, mean / np.maximum(among, mean), 0.0)
+                moved = rng.binomial(pool.astype(np.int64), chance)
             else:
-                chance = np.where(mean > 0, mean / np.maximum(expected[source], mean), 0.0)
-                moved = rng.binomial(left[source].astype(np.int64), chance)
-            left[source] -= moved
-            expected[source] -= mean
-            x[source] -= moved
-            x[target] += moved
+                moved = rng.poisson(mean)
+            left[sources] -= each * moved
+            expected[sources] -= each * mean
+            touched = np.flatnonzero(change[:, flow])
+            x[touched] += change[touched, flow, None] * moved
             events += moved
         now[live] = t + 1
 
@@ -191,7 +222,7 @@ def _failure(model: Model, row: Array, rates: Array, max_events: float) -> Simul
     active = [
         (f, rate)
         for f, rate in zip(model.flows, rates, strict=True)
-        if sizes.get(f.source or "", 1)
+        if all(sizes[name] >= count for name, count in f.takes.items())
     ]
     if status == gillespie.ENDLESS:
         cause = f"it has had {max_events:,.0f} events. End runs with stop=, or raise max_events"
@@ -201,7 +232,8 @@ def _failure(model: Model, row: Array, rates: Array, max_events: float) -> Simul
         cause = "the rate of '{}' is {:g}".format(*broken[0])
     else:
         excess = {
-            n: sum(r for f, r in active if f.source == n) / (x or 1) for n, x in sizes.items()
+            n: sum(r * max(-f.change.get(n, 0), 0) for f, r in active) / (x or 1)
+            for n, x in sizes.items()
         }
         cause = f"more leaves {max(excess, key=excess.__getitem__)} in one step than it holds"
     state = ", ".join(f"{name} = {size:g}" for name, size in sizes.items())

@@ -33,14 +33,15 @@ def on_members(model: Model, formulas: Iterable[sp.Expr]) -> Callable[[Any, Any,
 
 
 def pieces(
-    model: Model, x: Array, p: Array, start: float, end: float
+    model: Model, x: Array, p: Array, start: float, end: float, rounding: Any = None
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Each member's next stretch of time, and its state after the events that open the stretch.
 
     The caller advances ``x`` in place between stretches. A stretch may have no length.
+    ``rounding(event, state)`` amends the state after each event.
     """
     now, last = np.full((2, x.shape[1]), [[start], [end]])
-    if model.autonomous:
+    if model.autonomous and not levels(model, start):
         yield now, last, x
         return
     events = on_members(model, [event.time for event in model.events])(start, x, p)
@@ -52,19 +53,22 @@ def pieces(
         for event, time in zip(model.events, events, strict=True):
             if (due := time == now).any():
                 after = on_members(model, [event.changes.get(s.name, s) for s in model.symbols])
-                state, time[due] = np.where(due, after(now, state, p), state), np.nan
+                changed = after(now, state, p)
+                changed = rounding(event, changed) if rounding else changed
+                state, time[due] = np.where(due, changed, state), np.nan
         yield now, following, state
         now = following
 
 
 def _switches(model: Model, x: Array, p: Array, start: float, end: float) -> Array:
     """The times at which rates jump: a column for each member, padded with NaN."""
-    steps = [] if model.discrete else levels(model)
-    lines = [f.args[0].as_poly(TIME) if f.func is sp.sign else None for f in steps]
-    if all(line is not None and line.degree() == 1 for line in lines):  # as in t > start + delay
-        return on_members(model, [-line.TC() / line.LC() for line in lines if line])(0.0, x, p)
-    matter = [any(f.has(symbol) for f in steps) for symbol in arguments(model)[1]]
-    keys = [tuple(column) for column in np.where(np.c_[matter], p, 0.0).T.tolist()]
+    steps = [] if model.discrete else levels(model, start)
+    if None not in (roots := list(map(_root, steps))):
+        return on_members(model, roots)(0.0, x, p)
+    used = {symbol for f in steps for symbol in f.free_symbols}
+    matter = [symbol in used for symbols in arguments(model) for symbol in symbols]
+    columns = np.where(np.c_[matter], np.vstack([x[: len(model.symbols)], p]), 0.0)
+    keys = [tuple(column) for column in columns.T.tolist()]
     found = {key: _search(model, key, start, end) for key in set(keys)}
     times = np.full((max(map(len, found.values())), len(keys)), np.nan)
     for member, key in enumerate(keys):
@@ -72,6 +76,14 @@ def _switches(model: Model, x: Array, p: Array, start: float, end: float) -> Arr
     return times
 
 
+@functools.lru_cache(maxsize=4096)
+def _root(level: sp.Expr) -> sp.Expr | None:
+    """The time of a switch that is linear in ``t``, such as ``t > start + delay``."""
+    line = level.args[0].as_poly(TIME) if level.func is sp.sign else None
+    return -line.TC() / line.LC() if line is not None and line.degree() == 1 else None
+
+
 @functools.lru_cache(maxsize=256)
-def _search(model: Model, p: tuple[float, ...], start: float, end: float) -> Array:
-    return np.array(switch_times(model, np.array(p), start, end))
+def _search(model: Model, key: tuple[float, ...], start: float, end: float) -> Array:
+    x, p = np.split(np.array(key), [len(model.symbols)])
+    return np.array(switch_times(model, p, start, end, x))

@@ -17,11 +17,13 @@ from numba.core.registry import cpu_target
 
 from epilib.dynamics.kernels import WIDTH
 from epilib.dynamics.kernels.lanes import FUSED, elementwise
+from epilib.dynamics.steps import Steps
 from epilib.errors import ModelError
 from epilib.model.expressions import TIME
 
 INTRINSIC = {sp.Abs: "fabs", sp.floor: "floor", sp.ceiling: "ceil"}
-LIBM = "exp log erf erfc sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh"
+LIBM = "exp expm1 log log1p erf erfc"
+LIBM += " sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh"
 LOGIC = {sp.And: "and_", sp.Or: "or_", sp.Xor: "xor"}
 PARTS = WIDTH // 8  # lanes are taken eight at a time, so that a model's terms fit in registers
 VECTOR, TRUTH = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
@@ -86,6 +88,28 @@ class _Translator:
             result = builder.insert_element(result, value, lane)
         return result
 
+    def _look_up(self, node: Steps) -> Any:
+        """A table's height, by a search without branches in each lane."""
+        builder, (jumps, heights), t = self.builder, node.columns, self.value(node.args[0])
+        strides = [2**i for i in reversed(range(len(jumps).bit_length()))]
+        padded = [*jumps.tolist(), *[float("inf")] * (2 * strides[0] - len(jumps))]
+        data = cgutils.create_constant_array(VECTOR.element, padded + heights.tolist())
+        table = cgutils.global_constant(builder.module, f"table{next(_SERIAL)}", data)
+
+        def entry(row: Any, offset: int) -> Any:
+            return builder.load(
+                builder.gep(table, [row.type(0), builder.add(row, row.type(offset))])
+            )
+
+        result = VECTOR(ir.Undefined)
+        for lane in map(ir.IntType(32), range(VECTOR.count)):
+            row, time = cgutils.intp_t(0), builder.extract_element(t, lane)
+            for stride in strides:
+                passed = builder.fcmp_ordered("<=", entry(row, stride - 1), time)
+                row = builder.select(passed, builder.add(row, row.type(stride)), row)
+            result = builder.insert_element(result, entry(row, len(padded)), lane)
+        return result
+
     def _translate(self, node: Any) -> Any:
         builder, value, args = self.builder, self.value, node.args
         if node.is_Symbol:
@@ -94,6 +118,8 @@ class _Translator:
             return TRUTH(int(bool(node)))
         if node.is_number:
             return VECTOR(float(node) if node.is_extended_real else float("nan"))
+        if isinstance(node, Steps):
+            return self._look_up(node)
         if node.is_Add:
             return self._fold(builder.fadd, args, flags=FUSED)
         if node.is_Mul or node.is_Pow:

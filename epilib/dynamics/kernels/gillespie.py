@@ -23,7 +23,9 @@ FINE, STOPPED, INVALID, RAPID, ENDLESS = range(5)  # a run's status; the last th
 
 def advance(
     rates: Any,
-    ends: Any,
+    flows: int,
+    needs: Any,
+    changes: Any,
     timed: bool,
     rng: np.random.Generator,
     table: Floats,
@@ -36,13 +38,13 @@ def advance(
 ) -> None:
     """Advance every row of ``table`` through ``stops``; stop ``k`` is output ``slots[k]``, if >= 0.
 
-    A row holds the state, an infinite compartment for the outside world, the parameters, the
-    time, the number of events and the status. ``rates`` gives each flow's rate, then 1 where the
-    run is to stop; ``ends[flow]`` is its source and target. A wait that passes a stop is
-    discarded, which is exact because waits have no memory.
+    A row holds the state, the parameters, the time, the number of events and the status.
+    ``rates`` gives each flow's rate, then 1 where the run is to stop; ``needs`` and ``changes``
+    have rows ``(flow, compartment, count)``. A wait that passes a stop is discarded, which is
+    exact because waits have no memory.
     """
-    n, flows, size = out.shape[2], len(ends), table.shape[1]
-    x, p, clock = rows(work, 0), rows(work, n + 1), rows(work, size - 3)
+    n, size = out.shape[2], table.shape[1]
+    x, p, clock = rows(work, 0), rows(work, n), rows(work, size - 3)
     draw, a = rows(work, size), rows(work, size + 2)
     margin = 1e-14 * max(abs(stops[0]), abs(stops[-1]))  # rates may jump at the first or last stop
     early, late = spread(stops[0] + margin), spread(stops[-1] - margin)
@@ -57,14 +59,14 @@ def advance(
         for k in range(len(stops)):
             horizon = stops[k]
             while not cancel[0]:
-                ceiling = _total(rates, ends, minimum(maximum(t, early), late), x, p, a)
+                ceiling = _total(rates, flows, needs, minimum(maximum(t, early), late), x, p, a)
                 status = where((status == FINE) & (a[flows] == 1.0), STOPPED, status)
                 live = (t < horizon) & (status == FINE)
                 if not some(live):
                     break
                 valid = ceiling < np.inf
                 if timed:
-                    ahead = _total(rates, ends, minimum(horizon, late), x, p, a)
+                    ahead = _total(rates, flows, needs, minimum(horizon, late), x, p, a)
                     ceiling = 2.0 * maximum(ahead, ceiling)
                 draw[0] = where(live, 1.0, 0.0)
                 for j in range(count):
@@ -74,16 +76,16 @@ def advance(
                 fire = live & valid & (arrival < horizon)
                 t = where(fire, arrival, where(live & valid, horizon, t))
                 if timed:
-                    total = _total(rates, ends, minimum(maximum(t, early), late), x, p, a)
+                    total = _total(rates, flows, needs, minimum(maximum(t, early), late), x, p, a)
                     status = where(fire & (total > ceiling), RAPID, status)
                     valid = valid & (~fire | (total < np.inf))
 
                 pick, below = where(fire & valid, draw[1] * ceiling, -1.0), spread(0.0)
                 for f in range(flows):
                     moved = where((below <= pick) & (pick < below + a[f]), 1.0, 0.0)
-                    x[ends[f, 0]] -= moved
-                    x[ends[f, 1]] += moved
-                    below, events = below + a[f], events + moved
+                    below, events, a[f] = below + a[f], events + moved, moved
+                for c in range(len(changes)):
+                    x[changes[c, 1]] += changes[c, 2] * a[changes[c, 0]]
                 status = where(live & ~valid, INVALID, where(events > max_events, ENDLESS, status))
                 if some(status > STOPPED):
                     cancel[0] = True
@@ -97,11 +99,12 @@ def advance(
                 table[first + j, i] = work[i, j]
 
 
-def _total(rates: Any, ends: Any, t: Lanes, x: Rows, p: Rows, a: Rows) -> Lanes:
+def _total(rates: Any, flows: int, needs: Any, t: Lanes, x: Rows, p: Rows, a: Rows) -> Lanes:
     """Put the rates in ``a`` and sum them: infinite if one is negative or NaN."""
     call(rates, t, x, p, a)
+    for c in range(len(needs)):  # nobody leaves an empty compartment
+        a[needs[c, 0]] = where(x[needs[c, 1]] >= needs[c, 2], a[needs[c, 0]], 0.0)
     total = spread(0.0)
-    for f in range(len(ends)):
-        a[f] = where(x[ends[f, 0]] > 0.0, a[f], 0.0)  # nobody leaves an empty compartment
+    for f in range(flows):
         total = total + where(a[f] >= 0.0, a[f], np.inf)
     return total

@@ -165,7 +165,7 @@ COMPILED: dict[Callable[..., Any], Any] = {}
 
 def _compile(kernel: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     for name, helper in vars(sys.modules[kernel.__module__]).items():
-        if name.startswith("_") and inspect.isfunction(helper):
+        if inspect.isfunction(helper) and helper.__module__ == kernel.__module__:
             register_jitable(error_model="numpy", forceinline=True, _nrt=False)(helper)
     jit = functools.partial(numba.njit, [signature], nogil=True, error_model="numpy", _nrt=False)
     folder, usual = cache_folder(), numba.config.CACHE_DIR

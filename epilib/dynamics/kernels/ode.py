@@ -27,7 +27,7 @@ from epilib.dynamics.kernels import (
 
 EXPLICIT, IMPLICIT, MAP = range(3)  # methods
 FINE, STIFF, SINGULAR, ENDLESS = range(4)  # a member's status
-MAX_STEPS = 1_000_000  # between two output times
+UNSEEN, SEEN, SUNK, RISEN = range(4)  # a compartment's mark
 
 DP_A = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B])
 DP_C, DP_E = np.append(RK45.C, 1.0), RK45.E
@@ -53,9 +53,16 @@ RODAS_D = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
 # fmt: on
 
 
-def work_rows(method: int, n: int, parameters: int) -> int:
+def work_rows(method: int, n: int, size: int) -> int:
     """Size of the workspace: a member's record, the trial state, errors, stages and Jacobian."""
-    return n + parameters + 3 + 9 * n + (n * (n + 1) if method == IMPLICIT else 0)
+    return size + 9 * n + (n * (n + 1) if method == IMPLICIT else 0)
+
+
+def mark(old: Lanes, x: Lanes, floor: Lanes) -> Lanes:
+    """Record that a size has been well above its tolerance, then near it, then above it again."""
+    size = abs(x)
+    sinks = (old == SEEN) & (size > 0.0) & (size < 1e10 * floor)
+    return where(size > 1e30 * floor, where(old >= SUNK, RISEN, SEEN), where(sinks, SUNK, old))
 
 
 def integrate(
@@ -66,19 +73,24 @@ def integrate(
     members: Any,
     times: Floats,
     rtol: float,
-    atol: float,
+    following: bool,
     longest: float,
+    max_steps: int,
     out: Floats,
     work: Floats,
     cancel: Any,
 ) -> None:
     """Advance the given rows of ``table`` and fill in ``out[member, time, compartment]``.
 
-    A row holds the state, the parameters, the time, the time to reach, and the status.
-    Rates are read strictly between the two times, so they may jump at either.
+    A row holds the state; the parameters; if ``following``, each compartment's absolute tolerance
+    and mark; the tolerances for an empty compartment and for a step too short to shorten; the
+    time, the time to reach, and the status. Rates are read strictly between the two times, so they
+    may jump at either. ``max_steps`` are allowed between two output times.
     """
     n, size = out.shape[2], table.shape[1]
     x, p, clock = rows(work, 0), rows(work, n), rows(work, size - 3)
+    floor, marks = rows(work, size - 5 - 2 * n), rows(work, size - 5 - n)
+    lenient = rows(work, size - 5)
     new, error, slope = rows(work, size), rows(work, size + n), rows(work, size + 2 * n)
     for first in range(0, len(members), WIDTH):
         count = min(WIDTH, len(members) - first)
@@ -92,6 +104,8 @@ def integrate(
         before, suspicion = spread(1.0), spread(0.0)
         call(rhs, span[0], x, p, slope)
         for k in range(len(times)):
+            if not some(times[k] >= t):
+                continue
             target, steps = minimum(times[k], end), 0
             while not cancel[0]:
                 live = (t < target) & (status == FINE)
@@ -109,7 +123,12 @@ def integrate(
                         new[i], error[i] = x[i] + slope[i], spread(0.0)
 
                 square = spread(0.0)  # of the error relative to the tolerance; NaN on overflow
+                short = step < 1e-12 * abs(t)  # as where the state switches a rate
                 for i in range(n):
+                    atol = lenient[0] + 0.0
+                    if following:
+                        atol = where(short, lenient[1], where(x[i] == 0.0, atol, floor[i]))
+                        marks[i] = where(live, mark(marks[i], x[i], floor[i]), marks[i])
                     ratio = error[i] / (atol + rtol * maximum(abs(x[i]), abs(new[i])))
                     square += ratio * ratio + 0.0 * new[i]
                 square = maximum(minimum(square * (1 / n), 1e20), 1e-20)
@@ -137,13 +156,15 @@ def integrate(
                 status = where(good & slow, STIFF, status)
                 status = where(live & ~last & (t + 0.1 * h == t), SINGULAR, status)
                 steps += 1
-                if steps == MAX_STEPS:
+                if steps == max_steps:
                     status = where(live, STIFF if method == EXPLICIT else ENDLESS, status)
             clock[0], clock[2] = t, status
             for j in range(count):
                 if work[size - 3, j] == times[k]:
                     for i in range(n):
                         out[members[first + j], k, i] = work[i, j]
+            if not some(times[k] < end):
+                break
         for j in range(count):
             for i in range(size):
                 table[members[first + j], i] = work[i, j]
