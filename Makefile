@@ -21,7 +21,7 @@ lint: .venv/ready
 	$(BIN)/lint-imports
 
 lab: .venv/ready  ## open the chapters in JupyterLab
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab book/intro.ipynb
 
 refresh: .venv/ready  ## rerun the notebooks and store their outputs
 	$(BIN)/python tools/refresh.py
@@ -29,10 +29,11 @@ refresh: .venv/ready  ## rerun the notebooks and store their outputs
 pdf: .venv/ready  ## write _build/latex/epilib.pdf; needs XeLaTeX and latexmk
 	$(BIN)/jupyter-book build . --all --builder pdflatex
 
-bench: book .venv-bench/ready  ## time the solvers against their peers, the sliders and the report
+bench: book .venv-bench/ready  ## time the solvers against their peers, the sliders, the report and the pages
 	.venv-bench/bin/python benchmarks/run.py
 	$(BIN)/python benchmarks/what_if.py
 	$(BIN)/python benchmarks/report.py
+	$(BIN)/python benchmarks/pages.py
 
 clean:
 	rm -rf _build

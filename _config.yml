@@ -32,13 +32,14 @@ sphinx:
     execute: book/_ext
     pdf: book/_ext
     plain_markdown: book/_ext
+    repository: book/_ext
     sbml_downloads: book/_ext
   config:
     language: en
     html_static_path: [book/_static]
     html_domain_indices: false
     html_css_files: [book.css, what_if.css]
-    html_js_files: [what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
+    html_js_files: [book.js, what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
     html_theme_options:
       navbar_persistent: []  # otherwise search appears twice and the phone menu is dead
     latex_domain_indices: false

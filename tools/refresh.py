@@ -18,9 +18,9 @@ METADATA = {
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 INSTALL = (
-    "*To run this notebook* you need the library `epilib`, which is not on PyPI. Clone the project "
-    'and run `pip install ".[fast,sbml]"` in its folder, or `make lab`. In Colab, run '
-    "`%pip install git+ADDRESS`, with the address of the project's repository."
+    "*If `import epilib` fails:* the library is not on PyPI. In a clone of the project, run "
+    '`make lab`, or `pip install ".[fast,sbml]"`. In Colab, run '
+    '`%pip install "epilib[fast,sbml] @ git+ADDRESS"`, with the address of the repository.'
 )
 
 

@@ -76,7 +76,10 @@ class PlainMarkdown(SphinxTransform):
                 formula[:] = [nodes.Text(rf"\begin{{equation*}}{tex}\end{{equation*}}")]
                 formula["nowrap"] = True  # Sphinx's own wrapping allows no tag
         for link in self.document.findall(addnodes.pending_xref):
-            if label := link.get("reftargetid"):  # labels are unique in the book
+            label = link.get("reftargetid")
+            if label == link["reftarget"].rpartition("/")[2]:  # the page's own name
+                link["reftargetid"] = None
+            elif label:  # labels are unique in the book
                 link["refdomain"], link["reftarget"] = None, label
 
 

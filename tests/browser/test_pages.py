@@ -1,6 +1,7 @@
 """Reading the built book from disk, with no network, on a desk and on a phone."""
 
 import json
+import os
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -95,3 +96,42 @@ def test_the_download_link_gives_the_notebook(book, visit, notebook):
     page = visit(harness.page_of(notebook), java_script_enabled=False)
     address = page.locator("a.btn-download-source-button[href$='.ipynb']").evaluate("a => a.href")
     assert code(Path(url2pathname(urlparse(address).path))) == code(notebook)
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit, width):
+    page = visit(book / "genindex.html", width=width)
+    # Safari does not keep the reader's place by itself.
+    page.add_init_script(
+        "document.adoptedStyleSheets = [new CSSStyleSheet()];"
+        "document.adoptedStyleSheets[0].replaceSync('* { overflow-anchor: none }')"
+    )
+    page.goto((book / "book" / "ouaro2017.html").as_uri() + "#ouaro-cycle")
+    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+    assert 0 <= page.evaluate("document.querySelector(':target').getBoundingClientRect().top") < 200
+
+
+def test_a_figure_enlarges_on_a_phone(book, visit):
+    page = visit(book / "book" / "comparison.html", width=390, has_touch=True)
+    figure, enlarged = page.locator(".cell_output > img").first, page.locator("dialog.enlarged img")
+    figure.tap()
+    assert enlarged.evaluate("async (image) => (await image.decode(), image.width)") > 2 * 390
+    assert enlarged.get_attribute("alt") == figure.get_attribute("alt")
+    page.get_by_role("button", name="Close").tap()
+    enlarged.wait_for(state="detached")
+
+
+def test_repository_buttons_appear_only_when_the_build_names_one(book, visit):
+    page = visit(book / "book" / "intro.html", java_script_enabled=False)
+    links = page.locator(".article-header-buttons a[href^=https]")
+    assert links.count() == (4 if os.environ.get("EPILIB_REPOSITORY") else 0)
+
+
+def test_the_front_page_shows_persistence_below_the_threshold(book, visit):
+    page = visit(book / "book" / "intro.html")
+    line = page.locator(".what-if-line")
+    assert "0.8: the infection persists" in line.inner_text()
+    for preset in ("No reinfection", "A small outbreak"):
+        page.get_by_role("button", name="Reset").click()
+        page.get_by_role("button", name=preset).click()
+        line.filter(has_text="0.8: under one case is left").wait_for()

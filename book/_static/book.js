@@ -1,0 +1,63 @@
+// Formulas are typeset in small batches, those in view first, and a figure opens at full size.
+(() => {
+  const BATCH = 60;
+  const MAIN = "article.bd-article";
+
+  function inView(node) {
+    if (node.closest("details:not([open])") && !node.closest("summary")) return false;
+    const { top, bottom } = node.getBoundingClientRect();
+    return bottom > 0 && top < innerHeight;
+  }
+
+  // What must not move while formulas above it change their height.
+  function readingPlace() {
+    const target = document.querySelector(":target");
+    const blocks = [...document.querySelectorAll(`${MAIN} :is(h1, h2, h3, p, pre, img)`)];
+    const startsInView = (node) => node && node.getBoundingClientRect().top >= 0 && inView(node);
+    return [target, ...blocks].find(startsInView);
+  }
+
+  async function typeset(formulas) {
+    const place = scrollY > 0 && readingPlace();
+    const before = place && place.getBoundingClientRect().top;
+    await MathJax.typesetPromise(formulas);
+    const moved = place ? place.getBoundingClientRect().top - before : 0;
+    if (Math.abs(moved) >= 1) scrollBy(0, moved);
+  }
+
+  async function typesetPage() {
+    const waiting = new Set(document.querySelectorAll(".math"));
+    while (waiting.size) {
+      const visible = [...waiting].filter(inView);
+      const batch = visible.length ? visible : [...waiting].slice(0, BATCH);
+      batch.forEach((formula) => waiting.delete(formula));
+      await typeset(batch);
+      await new Promise((done) => setTimeout(done, visible.length ? 50 : 0)); // time to paint
+    }
+  }
+
+  // MathJax.startup.promise still resolves when the whole page is typeset.
+  (window.MathJax ??= {}).startup = { pageReady: typesetPage };
+
+  function enlarge(image) {
+    const dialog = Object.assign(document.createElement("dialog"), { className: "enlarged" });
+    const close = Object.assign(document.createElement("button"), { textContent: "Close" });
+    dialog.append(close, Object.assign(new Image(), { src: image.src, alt: image.alt }));
+    dialog.addEventListener("click", () => dialog.close());
+    dialog.addEventListener("close", () => dialog.remove());
+    document.body.append(dialog);
+    dialog.showModal();
+  }
+
+  document.addEventListener("DOMContentLoaded", () => {
+    for (const image of document.querySelectorAll(`${MAIN} .cell_output > img`)) {
+      image.tabIndex = 0;
+      image.addEventListener("click", () => enlarge(image));
+      image.addEventListener("keydown", (event) => {
+        if (event.key !== "Enter") return;
+        event.preventDefault(); // or the same key would press the dialog's button
+        enlarge(image);
+      });
+    }
+  });
+})();
