@@ -27,6 +27,7 @@ sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
+    - epilib.display.what_if.extension
   local_extensions:
     alt_text: book/_ext
     execute: book/_ext
@@ -38,8 +39,8 @@ sphinx:
     language: en
     html_static_path: [book/_static]
     html_domain_indices: false
-    html_css_files: [book.css, what_if.css]
-    html_js_files: [book.js, what_if_solve.js, what_if_plot.js, what_if_run.js, what_if.js]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: []  # otherwise search appears twice and the phone menu is dead
     latex_domain_indices: false
@@ -54,8 +55,5 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_execution_show_tb: true
-    # A built page has no kernel, so what-if cells use their HTML form instead of the widget.
-    nb_ipywidgets_js: {}
     nb_mime_priority_overrides:
-      - ["*", application/vnd.jupyter.widget-view+json, null]
       - [latex, image/png, 1]

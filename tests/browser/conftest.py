@@ -80,8 +80,10 @@ def assert_agreement():
     """
     script = """([index, changes]) => {
         try {
-            const { curves, thresholds, regime } = WhatIf.run(WhatIf.cells[index].spec, changes);
-            return { curves: JSON.stringify(curves.map((y) => [...y])), thresholds, regime };
+            const outcome = WhatIf.run(WhatIf.cells[index].spec, changes);
+            const { thresholds, regime, orbits = [], equilibria = [] } = outcome;
+            const curves = JSON.stringify([...outcome.curves, ...orbits.flat()].map((y) => [...y]));
+            return { curves, thresholds, regime, equilibria };
         } catch (error) {
             if (error instanceof RangeError) return { message: error.message };
             throw error;
@@ -103,5 +105,7 @@ def assert_agreement():
             expected = pytest.approx(python["thresholds"], rel=1e-5, abs=1e-11, nan_ok=True)
             assert js["thresholds"] == expected, where
             assert [*python["regimes"], ""][js["regime"]] == python["regime"], where
+            marks = [pytest.approx(list(mark), rel=1e-5) for mark in python["equilibria"]]
+            assert js["equilibria"] == marks, where
 
     return check

@@ -83,6 +83,8 @@ def drive(widget):
         if outcome := widget.outcome:
             record["curves"] = [y.tolist() for y in outcome.curves.values()]
             record |= {"thresholds": list(outcome.thresholds.values()), "regime": outcome.regime}
+            record["curves"] += [y.tolist() for xy in getattr(outcome, "orbits", []) for y in xy]
+            record["equilibria"] = getattr(outcome, "equilibria", [])
             record["regimes"] = widget.cell.plan(widget.settings).regime_texts
         return record
 

@@ -103,12 +103,7 @@ def oscillator():
 @pytest.fixture
 def show(visit, tmp_path):
     def open_cell(cell, **options):
-        static = harness.ROOT / "book" / "_static"
-        head = [f'<script src="{js.as_uri()}"></script>' for js in sorted(static.glob("what*.js"))]
-        head += [f'<link rel="stylesheet" href="{(static / "what_if.css").as_uri()}">']
-        body = cell._repr_mimebundle_()["text/html"]
-        text = f'<!doctype html><meta charset="utf-8">{"".join(head)}<body>{body}'
-        (tmp_path / "cell.html").write_text(text, "utf-8")
+        cell.save(tmp_path / "cell.html")
         return visit(tmp_path / "cell.html", **options)
 
     return open_cell

@@ -25,6 +25,8 @@ def what_if(
     curves: Iterable[str] | Values | None = None,
     thresholds: Values | None = None,
     regimes: Values | None = None,
+    plane: tuple[str, str] | None = None,
+    starts: Iterable[Values] = (),
     log: bool = False,
     at: Values | None = None,
     meanings: Mapping[str, str] | None = None,
@@ -54,6 +56,9 @@ def what_if(
         ``X_low`` and ``X_high`` over the last quarter. ``(formula, low, high)`` is the root in the
         threshold's own name, and ``None`` is R0. A function gets the ``range`` slider's value.
     :param regimes: texts with their conditions. The first that holds is shown.
+    :param plane: two compartments, derived names or curves, to plot against each other as well.
+        The equilibria that a numerical search finds are marked stable or unstable.
+    :param starts: more solutions for the plane, each given by its changes to ``initial``.
     :param log: start on the logarithmic axis.
     :param at: passed to :func:`~epilib.r0`. By default the totals are those of ``initial``.
     :param meanings: words for names that the model does not describe; ``latex`` typesets them.
@@ -67,6 +72,6 @@ def what_if(
     >>> cell.outcome.thresholds, cell.outcome.regime
     ({'R0': 0.8}, 'dies out')
     """
-    questions = Questions(curves, thresholds, regimes, at, meanings or {}, latex or {})
-    cell = Cell(model, values, initial, times, sliders, presets or {}, questions)
+    questions = Questions(curves, thresholds, regimes, at, meanings or {}, latex or {}, plane)
+    cell = Cell(model, values, initial, times, sliders, presets or {}, questions, starts)
     return WhatIf(cell, Look(bool(log), xlabel, ylabel, caption, alt))

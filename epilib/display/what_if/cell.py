@@ -1,7 +1,7 @@
 """What a reader can change in a what-if cell, checked once when the cell is made."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,13 +12,13 @@ from epilib.display.what_if.plan import Outcome, Plan, Questions
 from epilib.dynamics.run import time_grid
 from epilib.errors import ModelError, excerpt, nearest
 from epilib.model import Model, Values, write_out
-from epilib.model.expressions import TIME, parse
+from epilib.model.expressions import TIME, exact, parse
 from epilib.model.names import clean_name
 from epilib.model.numeric import Array
 
 END = TIME.name  #: the setting that holds the end of the run
-MAX_MODELS = 30
-MIN_POINTS, MAX_POINTS = 401, 4001
+MAX_MODELS, MAX_STARTS = 30, 12
+MIN_POINTS, PLANE_POINTS, MAX_POINTS = 401, 1201, 4001
 
 
 class Slider(NamedTuple):
@@ -42,16 +42,20 @@ class Cell:
         sliders: Values,
         presets: Mapping[str, Values],
         questions: Questions,
+        starts: Iterable[Values] = (),
     ) -> None:
         self.sliders = {name: _slider(name, given) for name, given in _named(sliders).items()}
         self.selector, models = _models(model, _named(sliders))
         grid = time_grid(next(iter(models.values())), times)
         self.start = _number(END, grid[0])
-        self.points = min(max(len(grid), MIN_POINTS), MAX_POINTS)
+        self.points = min(
+            max(len(grid), PLANE_POINTS if questions.plane else MIN_POINTS), MAX_POINTS
+        )
 
         values, initial = _named(values), _named(initial)
+        starts = _starts(starts, questions)
         compartments = dict.fromkeys((n for m in models.values() for n in m.compartments), 0)
-        for name in [name for name in initial if name not in compartments]:
+        for name in [n for each in (initial, *starts) for n in each if n not in compartments]:
             raise ModelError(f"{name!r} is not a compartment. {nearest(name, compartments)}")
         for name in [name for name in values if name in (*compartments, END)]:
             raise ModelError(f"{name!r} is not a parameter, so it does not belong in the values.")
@@ -67,11 +71,16 @@ class Cell:
             for label, changes in presets.items()
         }
 
-        inputs = {name: sp.Symbol(name) for name in given} | write_out(ties)
+        changes = [write_out(ties | start) for start in [{}, *starts]]
+        inputs = [{name: sp.Symbol(name) for name in given} | each for each in changes]
+        moving = set(self.sliders).union(*self.presets.values())
+        still = {sp.Symbol(n): exact(x) for n, x in self.settings.items() if n not in moving}
+        fixed = {sp.Symbol(n): inputs[0][n].xreplace(still) for n in values}
         self.plans = {
-            n: Plan(each, n, list(self.settings), inputs, questions) for n, each in models.items()
+            n: Plan(each, n, list(self.settings), inputs, questions, fixed)
+            for n, each in models.items()
         }
-        used = {symbol.name for tie in ties.values() for symbol in tie.free_symbols}
+        used = {symbol.name for each in changes for f in each.values() for symbol in f.free_symbols}
         used = used.union(*(plan.used for plan in self.plans.values()), [self.selector or ""])
         for name in [name for name in values if name not in used]:
             raise ModelError(f"{name!r} is not a parameter. {nearest(name, sorted(used))}")
@@ -153,6 +162,18 @@ def _models(model: Any, sliders: Values) -> tuple[str | None, dict[int, Model]]:
     for n in [n for n, made in models.items() if not isinstance(made, Model)]:
         raise ModelError(f"At {whole[0]} = {n} the function gives {excerpt(models[n])}, no Model.")
     return whole[0], models
+
+
+def _starts(starts: Any, questions: Questions) -> list[dict[str, sp.Expr]]:
+    if isinstance(starts, Mapping) or not isinstance(starts, Iterable):
+        raise ModelError(f"Give starts as a list of dictionaries, not as {excerpt(starts)}.")
+    read = [
+        {n: parse(x if _is_formula(x) else _number(n, x)) for n, x in _named(start).items()}
+        for start in starts
+    ]
+    if read and (questions.plane is None or len(read) > MAX_STARTS):
+        raise ModelError(f'starts needs plane=, as ("S", "I"), and takes at most {MAX_STARTS}.')
+    return read
 
 
 def _named(entries: Any) -> dict[str, Any]:

@@ -35,6 +35,9 @@ class _Printer(JavascriptCodePrinter):
     def _print_BooleanTrue(self, truth: sp.Basic) -> str:
         return "true"
 
+    def _print_BooleanFalse(self, falsity: sp.Basic) -> str:
+        return "false"
+
     def _print_Not(self, negation: sp.Not) -> str:
         return f"!({self._print(negation.args[0])})"
 
@@ -76,10 +79,10 @@ def program(plan: Plan) -> dict[str, Any]:
         "compartments": model.compartments,
         "discrete": model.discrete,
         "timed": any(rate.has(TIME) for rate in model.rates),
-        "given": plan.names[: len(plan.inputs.expressions)],
+        "given": plan.names[: len(plan.starts[0].expressions)],
         "parameters": list(slot.values()),
         "initial": [plan.names.index(f"{name}_start") for name in model.compartments],
-        "inputs": of_list(plan.inputs),
+        "inputs": of_list(plan.starts[0]),
         "rhs": of_state(model.rhs.values()),
         "jacobian": function_body(slopes, places),
         "levels": [of_state([level]) for level in levels(model)],
@@ -94,4 +97,11 @@ def program(plan: Plan) -> dict[str, Any]:
             for each in plan.thresholds.values()
         ],
         "regimes": of_list(plan.regimes),
+        "plane": plan.plane
+        and {
+            "starts": list(map(of_list, plan.starts[1:])),
+            "axes": of_list(plan.plane.axes),
+            "system": of_list(plan.plane.system),
+            "infected": [name in (model.infected or [name]) for name in model.compartments],
+        },
     }

@@ -105,10 +105,18 @@ def slider_label(cell: Cell, name: str) -> str:
     return f'{maths(symbol)} <span class="what-if-meaning">{rich(meaning)}{scale}</span>'
 
 
+def unmarked(plan: Plan) -> str:
+    """What a plane says when it marks no equilibrium."""
+    if plan.model.autonomous:
+        return "No isolated equilibrium was found."
+    return "The model changes with time, so no equilibria are marked."
+
+
 def labels(plan: Plan) -> dict[str, list[str]]:
-    """The HTML for each curve, threshold and regime of a plan."""
+    """The HTML for each curve, axis, threshold and regime of a plan."""
     return {
         "curves": [maths(plan.tex(name)) for name in plan.curve_names],
+        "axes": [maths(plan.tex(name)) for name in plan.axis_names],
         "thresholds": [maths(plan.tex(name)) for name in plan.thresholds],
         "regimes": [rich(text) for text in plan.regime_texts],
     }

@@ -4,6 +4,7 @@ import html
 import json
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -21,10 +22,14 @@ from epilib.display.what_if.markup import (
     rich,
     slider_label,
     slider_words,
+    unmarked,
 )
-from epilib.display.what_if.plan import Outcome
-from epilib.display.what_if.svg import vertical_axis
+from epilib.display.what_if.plan import Outcome, Plan, Portrait
+from epilib.display.what_if.svg import ORBITS, arrow, plane_axis, vertical_axis
 
+STATIC = Path(__file__).with_name("static")
+SCRIPTS = sorted(STATIC.glob("*.js"))
+FILLS = {"stable": "black", "undecided": "#999999", "unstable": "white"}
 LINE = 66  #: characters across the picture
 
 
@@ -52,7 +57,12 @@ def specification(cell: Cell, look: Look) -> dict[str, Any]:
             for name, slider in cell.sliders.items()
         ],
         "plans": {
-            n: {**program(plan), "labels": labels(plan), "styles": plan.styles}
+            n: {
+                **program(plan),
+                "labels": labels(plan),
+                "styles": plan.styles,
+                "unmarked": unmarked(plan),
+            }
             for n, plan in cell.plans.items()
         },
     }
@@ -68,10 +78,27 @@ def as_html(cell: Cell, look: Look, picture: str) -> str:
     )
 
 
+def as_document(cell: Cell, look: Look, body: str) -> str:
+    """A whole page around :func:`as_html`, with the scripts and the style sheet inside it."""
+    title = html.escape(cell.plan(cell.settings).model.name or "What if")
+    scripts = "".join(f"<script>\n{path.read_text('utf-8')}</script>\n" for path in SCRIPTS)
+    return (
+        '<!doctype html>\n<html lang="en" class="what-if-alone">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<link rel="icon" href="data:,">\n<title>{title}</title>\n'
+        f"<style>\n{(STATIC / 'what_if.css').read_text('utf-8')}</style>\n{scripts}"
+        f"<h1>{title}</h1>\n{body}\n<p>{rich(look.caption)}</p>\n</html>\n"
+    )
+
+
 def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
     """The curves at the starting settings, between the live line and the sliders' values."""
     plan = cell.plan(cell.settings)
-    picture, ax = panels(figsize=(6.2, 3.9))
+    if isinstance(outcome, Portrait):
+        picture, (left, ax) = panels(1, 2, figsize=(7.6, 3.9))
+        _plane(left, plan, outcome, look.log)
+    else:
+        picture, ax = panels(figsize=(6.2, 3.9))
     for (name, y), (shade, dashes) in zip(outcome.curves.items(), plan.styles, strict=True):
         style = (0, [length / 2 for length in dashes]) if dashes else "-"
         ax.plot(outcome.times, y, color=shade, linestyle=style, label=f"${plan.tex(name)}$")
@@ -101,6 +128,25 @@ def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
         plt.close(picture)
 
 
+def _plane(ax: Any, plan: Plan, portrait: Portrait, log: bool) -> None:
+    ax.set(xlabel=f"${plan.tex(plan.axis_names[0])}$", ylabel=f"${plan.tex(plan.axis_names[1])}$")
+    ax.set_yscale("log" if log else "linear")
+    low, high, _ = plane_axis(portrait, 1, log)
+    ax.set_xlim(plane_axis(portrait, 0, False)[:2])
+    ax.set_ylim(10.0 ** np.array([low, min(high, 308)]) if log else (low, high))
+    for i, orbit in reversed(list(enumerate(portrait.orbits))):
+        shade = ORBITS[i > 0]
+        ax.plot(*orbit, color=shade, linewidth=1.1, marker="s", markersize=3, markevery=[0])
+        for k in arrow(*ax.transData.transform(orbit.T).T):
+            head = {"arrowstyle": "-|>", "color": shade, "shrinkB": 0}
+            ax.annotate("", orbit[:, k + 1], orbit[:, k], arrowprops=head)
+    for kind, fill in FILLS.items():
+        if marks := [mark[:2] for mark in portrait.equilibria if mark.kind == kind]:
+            x, y = np.fmax(marks, [-np.inf, ax.get_ylim()[0]]).T
+            ax.plot(x, y, "ko", markerfacecolor=fill, label=kind, clip_on=False, zorder=4)
+            ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, ncols=3)
+
+
 def _words(text: str) -> list[str]:
     """The words of a text for Matplotlib, with maths kept whole and other dollar signs literal."""
     parts = enumerate(MATHS.split(text))
@@ -128,6 +174,8 @@ def as_text(cell: Cell, outcome: Outcome) -> str:
         picks = [x if abs(x) > 1e-6 * peak else 0 for x in (y[len(y) // 2], y[-1])]
         middle, end, largest = (_rounded(x, 3) for x in (*picks, peak))
         lines.append(f"{name}: {middle} half-way, {end} at the end, {largest} at most")
+    for x, y, kind in outcome.equilibria if isinstance(outcome, Portrait) else ():
+        lines.append(f"{kind} at ({_rounded(x, 3)}, {_rounded(y, 3)})")
     return "\n".join(lines)
 
 

@@ -11,6 +11,7 @@ from epilib.analysis.threshold.reproduction import next_generation
 from epilib.display.figures import colour
 from epilib.display.text import tex
 from epilib.display.what_if.formula import Formulas, Threshold
+from epilib.display.what_if.plane import Mark, Plane
 from epilib.dynamics.simulate import simulate
 from epilib.errors import ModelError, ModelWarning, excerpt
 from epilib.model import Model, Values
@@ -33,6 +34,7 @@ class Questions(NamedTuple):
     at: Values | None
     meanings: Mapping[str, str]
     latex: Mapping[str, str]
+    plane: Any = None
 
 
 class Outcome(NamedTuple):
@@ -44,16 +46,31 @@ class Outcome(NamedTuple):
     regime: str
 
 
+class Portrait(Outcome):
+    """An outcome with a phase plane: two rows for each start's solution, and the equilibria."""
+
+    orbits: list[Array]
+    equilibria: list[Mark]
+
+
 class Plan:
     """The formulas that lead from the settings to the curves, the thresholds and the regime.
 
     They read one list of numbers, which grows in this order: the values and initial sizes, the
-    time, the compartments, each curve's summaries, and the thresholds.
+    time, the compartments, each curve's summaries, and the thresholds. ``starts`` gives the
+    values and initial sizes of each solution, and ``fixed`` the values that no control moves.
     """
 
     def __init__(
-        self, model: Model, n: int, settings: list[str], inputs: Values, questions: Questions
+        self,
+        model: Model,
+        n: int,
+        settings: list[str],
+        starts: Sequence[Values],
+        questions: Questions,
+        fixed: Values,
     ) -> None:
+        inputs = starts[0]
         self.model = model
         self.meanings = {**model.meanings, **questions.meanings}
         self._latex = {**model.latex, **questions.latex}
@@ -61,7 +78,8 @@ class Plan:
             raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
         for name in [name for name in inputs if name in model.derived]:
             raise ModelError(f"{name!r} is a derived name, not a parameter, so it takes no value.")
-        self.inputs = Formulas("A formula among the values", list(inputs.values()), settings)
+        what = "A formula among the values"
+        self.starts = [Formulas(what, list(each.values()), settings) for each in starts]
         self.names = [f"{name}_start" if name in model.compartments else name for name in inputs]
         self._given = list(inputs)
         self.names += [TIME.name, *model.compartments]
@@ -69,6 +87,10 @@ class Plan:
         curves = _curves(model, questions.curves)
         self.curve_names = list(curves)
         self.curves = Formulas("A curve", [self._read(f) for f in curves.values()], self.names)
+        self.axis_names, self.plane = _axes(questions.plane), None
+        if self.axis_names:
+            axes = [self._read(curves.get(name, name)) for name in self.axis_names]
+            self.plane = Plane(model, Formulas("The plane", axes, self.names), self.names, fixed)
         self.names += [name + summary for name in curves for summary in SUMMARIES]
 
         self.thresholds: dict[str, Threshold] = {}
@@ -84,6 +106,7 @@ class Plan:
         self.regime_texts = [str(text) for text in regimes]
         self.regimes = Formulas("A regime", [self._read(f) for f in regimes.values()], self.names)
         formulas = [self.curves, self.regimes, *(t.formulas for t in self.thresholds.values())]
+        formulas += [self.plane.axes] if self.plane else []
         self.used = set(model.parameters).union(*(each.places for each in formulas))
 
     def tex(self, name: str) -> str:
@@ -96,29 +119,46 @@ class Plan:
         shades = [colour(name) for name in self.curve_names]
         return [(c, DASHES[shades[:i].count(c) % len(DASHES)]) for i, c in enumerate(shades)]
 
+    @np.errstate(all="ignore")
     def run(self, settings: Sequence[float], times: Array) -> Outcome:
         """Solve and evaluate. A solution that turns negative is an error here."""
-        with np.errstate(all="ignore"), warnings.catch_warnings():
+        starts = [[float(number) for number in start(settings)] for start in self.starts]
+        runs = [self._solve(numbers, times) for numbers in starts]
+        outcome = self._outcome(starts[0], times, runs[0])
+        if self.plane is None:
+            return outcome
+        portrait = Portrait(*outcome)
+        portrait.orbits = [
+            _along(self.plane.axes, numbers, times, states)
+            for numbers, states in zip(starts, runs, strict=True)
+        ]
+        portrait.equilibria = self.plane.equilibria(starts, runs, times[-1] - times[0])
+        return portrait
+
+    def _solve(self, numbers: list[float], times: Array) -> Array:
+        given = dict(zip(self._given, numbers, strict=True))
+        values = {name: given[name] for name in self.model.parameters}
+        initial = {name: given[name] for name in self.model.compartments}
+        with warnings.catch_warnings():
             warnings.simplefilter("error", ModelWarning)
-            numbers = [float(number) for number in self.inputs(settings)]
-            given = dict(zip(self._given, numbers, strict=True))
-            values = {name: given[name] for name in self.model.parameters}
-            initial = {name: given[name] for name in self.model.compartments}
             try:
                 run = simulate(self.model, values, initial, times, rtol=RTOL, max_calls=MAX_CALLS)
             except ModelWarning as warning:
                 raise ModelError(str(warning)) from None
-            curves = [y + np.zeros_like(times) for y in self.curves([*numbers, times, *run.states])]
-            numbers += [times[-1], *run.states[:, -1]]
-            for y in curves:
-                late = y[3 * len(y) // 4 :]
-                numbers += [y[-1], np.fmax.reduce(y), np.fmin.reduce(late), np.fmax.reduce(late)]
-            first = len(numbers)
-            for threshold in self.thresholds.values():
-                numbers.append(threshold(numbers))
-            # Rounded, so that a preset which sits on a threshold is not decided by noise.
-            numbers[first:] = [float(f"{number:.10g}") for number in numbers[first:]]
-            holding = zip(self.regime_texts, self.regimes(numbers), strict=True)
+        return run.states
+
+    def _outcome(self, start: list[float], times: Array, states: Array) -> Outcome:
+        curves = _along(self.curves, start, times, states)
+        numbers = [*start, times[-1], *states[:, -1]]
+        for y in curves:
+            late = y[3 * len(y) // 4 :]
+            numbers += [y[-1], np.fmax.reduce(y), np.fmin.reduce(late), np.fmax.reduce(late)]
+        first = len(numbers)
+        for threshold in self.thresholds.values():
+            numbers.append(threshold(numbers))
+        # Rounded, so that a preset which sits on a threshold is not decided by noise.
+        numbers[first:] = [float(f"{number:.10g}") for number in numbers[first:]]
+        holding = zip(self.regime_texts, self.regimes(numbers), strict=True)
         return Outcome(
             times,
             dict(zip(self.curve_names, curves, strict=True)),
@@ -147,6 +187,19 @@ class Plan:
         raise ModelError(
             f"{what} must be a formula, or (formula in {name}, low, high), not {excerpt(given)}."
         )
+
+
+def _along(formulas: Formulas, start: list[float], times: Array, states: Array) -> Array:
+    return np.array([y + np.zeros_like(times) for y in formulas([*start, times, *states])])
+
+
+def _axes(given: Any) -> list[str]:
+    match given:
+        case None:
+            return []
+        case [str() | sp.Symbol() as x, str() | sp.Symbol() as y] if x != y:
+            return [clean_name(x), clean_name(y)]
+    raise ModelError(f'Give plane as two different names, as ("S", "I"), not {excerpt(given)}.')
 
 
 def _curves(model: Model, given: Iterable[str] | Values | None) -> dict[str, Any]:

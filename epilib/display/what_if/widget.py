@@ -3,7 +3,9 @@
 import base64
 import html
 import math
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -12,36 +14,10 @@ from IPython.display import display
 from epilib.display.what_if import page, svg
 from epilib.display.what_if.cell import Cell, Slider
 from epilib.display.what_if.markup import bare, figure, labels, rich, slider_label
-from epilib.display.what_if.plan import Outcome
+from epilib.display.what_if.plan import Outcome, Portrait
 from epilib.errors import ModelError
 
-_STYLE = """<style>
-.what-if-live { max-width: 720px; color: var(--jp-content-font-color1, inherit) }
-.what-if-live .widget-html-content { line-height: 1.5; width: 100% }
-.what-if-live .what-if-maths { font: 1.15em "STIX Two Text", "Times New Roman", serif }
-.what-if-live .what-if-script { font-style: italic }
-.what-if-live :is(sub, sup) { line-height: 0 }
-.what-if-live .what-if-meaning { opacity: .75 }
-.what-if-live .what-if-line { font-size: 1.1em; margin: .4em 0 }
-.what-if-live .what-if-line > span { white-space: nowrap }
-.what-if-live .what-if-xlabel { text-align: center; padding-left: 8% }
-.what-if-picture { position: relative }
-.what-if-picture > svg { display: block }
-.what-if-live .what-if-key { margin-right: 1em; white-space: nowrap }
-.what-if-live .what-if-message { color: var(--jp-error-color0, #b00020); aspect-ratio: 2 }
-.what-if-live text { fill: currentColor; font-size: 12px }
-.what-if-live .what-if-axis { fill: none; stroke: currentColor; opacity: .6 }
-.what-if-live .what-if-grid { stroke: currentColor; opacity: .12 }
-.what-if-live .what-if-curve { fill: none; stroke: var(--curve); stroke-width: 2 }
-[data-jp-theme-light=false] .what-if-live .what-if-curve {
-  stroke: color-mix(in srgb, var(--curve) 80%, white) }
-.what-if-strip { position: absolute; top: 3.5%; bottom: 7.7% }
-.what-if-strip:hover { background: linear-gradient(#888, #888) center / 1px 100% no-repeat }
-.what-if-strip > span { display: none; position: absolute; padding: 2px 6px; white-space: pre;
-  font-size: 12px; pointer-events: none; border: 1px solid #8886;
-  background: var(--jp-layout-color1, white) }
-.what-if-strip:hover > span { display: block }
-</style>"""
+_STYLE = f"<style>{(page.STATIC / 'what_if_widget.css').read_text('utf-8')}</style>"
 _ROW = {"flex_flow": "row wrap", "align_items": "center"}
 
 
@@ -126,12 +102,21 @@ class WhatIf(widgets.VBox):
             f"</svg> {label}</span> "
             for label, style in zip(words["curves"], plan.styles, strict=True)
         )
+        log, titles = self.log_axis.value, [rich(self.look.xlabel), rich(self.look.ylabel)]
+        panels = [_panel(svg.draw(plan, outcome, log), legend, *titles)]
+        if isinstance(outcome, Portrait):
+            panels.insert(0, _panel(*svg.draw_plane(plan, outcome, log), *words["axes"]))
         self.view.value = (
             f'<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
-            f'<div class="what-if-meaning">{rich(self.look.ylabel)}</div>'
-            f"{svg.draw(plan, outcome, self.log_axis.value)}"
-            f'<div class="what-if-meaning what-if-xlabel">{rich(self.look.xlabel)}</div>{legend}'
+            f'<div class="what-if-panels">{"".join(panels)}</div>'
         )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML file whose sliders work offline, from the starting settings."""
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise ModelError(f"A what-if cell is saved as a web page: end {str(path)!r} in .html.")
+        body = self._repr_mimebundle_()["text/html"]
+        Path(path).write_text(page.as_document(self.cell, self.look, body), "utf-8")
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The live widget, and for viewers without a kernel the starting state in three forms."""
@@ -150,6 +135,13 @@ class WhatIf(widgets.VBox):
 
     def __repr__(self) -> str:
         return page.as_text(self.cell, self._first)
+
+
+def _panel(picture: str, legend: str, xlabel: str, ylabel: str) -> str:
+    return (
+        f'<div><div class="what-if-meaning what-if-ylabel">{ylabel}</div>{picture}'
+        f'<div class="what-if-meaning what-if-xlabel">{xlabel}</div>{legend}</div>'
+    )
 
 
 def _slider(slider: Slider, value: float) -> Any:

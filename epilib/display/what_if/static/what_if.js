@@ -45,6 +45,15 @@
     return show;
   }
 
+  /** Room for a picture between the names of its axes, and for its legend. */
+  function addPanel(parent, className, [xlabel, ylabel], description) {
+    const panel = element(parent, "div");
+    element(panel, "div", "what-if-meaning what-if-ylabel", { innerHTML: ylabel });
+    const figure = element(panel, "div", className, { role: "img", ariaLabel: description });
+    element(panel, "div", "what-if-meaning what-if-xlabel", { innerHTML: xlabel });
+    return [figure, element(panel, "div", "what-if-legend")];
+  }
+
   class Cell {
     constructor(frame, id) {
       const spec = (this.spec = JSON.parse(frame.dataset.spec));
@@ -54,11 +63,13 @@
       const root = element(frame, "div");
       this.changes = new Map();
       this.line = element(root, "div", "what-if-line", { role: "status" });
-      if (spec.ylabel) element(root, "div", "what-if-meaning", { innerHTML: spec.ylabel });
-      const figure = element(root, "div", "what-if-plot", { tabIndex: 0, role: "img" });
-      figure.setAttribute("aria-label", `At the starting settings: ${alt} Arrow keys read off values.`);
-      element(root, "div", "what-if-meaning what-if-xlabel", { innerHTML: spec.xlabel });
-      this.legend = element(root, "div", "what-if-legend");
+      const panels = element(root, "div", "what-if-panels");
+      const { axes = [] } = Object.values(spec.plans)[0].labels;
+      const [square, marks] = axes.length ? addPanel(panels, "what-if-plane", axes, "Phase plane. Its equilibria are listed next.") : [];
+      const description = `At the starting settings: ${alt} Arrow keys read off values.`;
+      const [figure, legend] = addPanel(panels, "what-if-plot", [spec.xlabel, spec.ylabel], description);
+      figure.tabIndex = 0;
+      Object.assign(this, { legend, marks, plane: square && new WhatIf.Plane(square) });
       this.plot = new WhatIf.Plot(figure, (index) => this.readOff(index));
       const sliders = element(root, "div", "what-if-sliders");
       this.shows = spec.sliders.map((slider, i) =>
@@ -87,7 +98,7 @@
       // The frame is told its height, so that a redraw lays out this cell and not the whole chapter.
       const fit = () => {
         // These only grow, so that the sliders do not bob up and down under the reader's finger.
-        for (const part of [this.line, this.legend]) part.style.minHeight = getComputedStyle(part).height;
+        for (const part of [this.line, legend, marks ?? legend]) part.style.minHeight = getComputedStyle(part).height;
         frame.style.height = `${root.offsetHeight}px`;
       };
       fit();
@@ -118,8 +129,10 @@
 
     draw() {
       this.legend.replaceChildren();
+      this.marks?.replaceChildren();
+      this.plane?.clear();
       if (!this.outcome) return this.plot.clear();
-      const { plan, times, curves, thresholds, regime } = this.outcome;
+      const { plan, times, curves, thresholds, regime, orbits, equilibria } = this.outcome;
       const shown = thresholds.map((value, i) => `<span>${plan.labels.thresholds[i]} = ${WhatIf.format(value)}</span>`);
       const verdict = regime < 0 ? "" : `<strong>${plan.labels.regimes[regime]}</strong>`;
       this.line.innerHTML = [shown.join(", "), verdict].filter(Boolean).join(": ");
@@ -129,7 +142,16 @@
         element(key, "span", "", { innerHTML: `${label} =` });
         return element(key, "span", "what-if-value");
       });
-      this.plot.draw({ times, curves, styles: plan.styles, log: this.log.checked });
+      const shownNow = { times, curves, orbits, equilibria, styles: plan.styles, log: this.log.checked };
+      this.plot.draw(shownNow);
+      if (!this.plane) return;
+      this.plane.draw(shownNow);
+      if (!equilibria.length) this.marks.textContent = plan.unmarked;
+      for (const [x, y, kind] of equilibria) {
+        const key = element(this.marks, "span", "what-if-key what-if-mark");
+        WhatIf.sampleDot(key, kind);
+        key.append(`${kind} (${WhatIf.format(x)}, ${WhatIf.format(y)})`);
+      }
     }
 
     readOff(index) {

@@ -203,5 +203,5 @@
     for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
   }
 
-  WhatIf.Integrator = Integrator;
+  Object.assign(WhatIf, { Integrator, factor, substitute });
 })((globalThis.WhatIf ??= {}));

@@ -20,7 +20,9 @@
   /** The functions of a plan, compiled when first needed. */
   function compiled(plan) {
     return (plan.compiled ??= {
-      ...Object.fromEntries(["inputs", "rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key])])),
+      ...Object.fromEntries(["rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key])])),
+      starts: [plan.inputs, ...(plan.plane?.starts ?? [])].map(compile),
+      plane: plan.plane && { axes: compile(plan.plane.axes), system: compile(plan.plane.system) },
       levels: plan.levels.map(compile),
       events: plan.events.map((event) => event.map(compile)),
       thresholds: plan.thresholds.map(({ body, bracket }) => ({ formulas: compile(body), bracket })),
@@ -149,37 +151,14 @@
     return low;
   }
 
-  /** The spectral radius by Gelfand's formula, the limit of |K^m|^(1/m), with m = 2, 4, 8, ... */
-  function spectralRadius(entries) {
-    const n = Math.round(Math.sqrt(entries.length));
-    let logarithm = 0;
-    for (let k = 0; k < 60; k++) {
-      const norm = Math.hypot(...entries);
-      if (norm === 0) return 0;
-      logarithm += Math.log(norm) / 2 ** k;
-      const a = entries.map((entry) => entry / norm);
-      entries = a.map((_, at) => {
-        let sum = 0;
-        for (let j = 0; j < n; j++) sum += a[at - (at % n) + j] * a[j * n + (at % n)];
-        return sum;
-      });
-    }
-    return Math.exp(logarithm);
-  }
-
   function threshold({ formulas, bracket }, numbers) {
     if (bracket.length) return bisect((root) => evaluate(formulas, 0, null, [...numbers, root])[0], ...bracket);
     const entries = evaluate(formulas, 0, null, numbers);
-    return entries.length === 1 ? entries[0] : spectralRadius(entries);
+    return entries.length === 1 ? entries[0] : WhatIf.spectralRadius(entries);
   }
 
-  /** Solve at the starting settings with `changes`, a list of [name, value]. Throws a RangeError that says why not. */
-  function run(spec, changes) {
-    const settings = new Map([...spec.settings, ...changes]);
-    const plan = spec.plans[spec.selector ? settings.get(spec.selector) : 0];
-    const model = compiled(plan);
-    const times = outputTimes(spec, settings.get("t"), plan.discrete);
-    const p = Float64Array.from(evaluate(model.inputs, 0, null, [...settings.values()]));
+  /** The solution from one start, whose values and initial sizes are `p`. */
+  function follow(plan, p, times) {
     for (const i of [...plan.parameters, ...plan.initial]) {
       if (!Number.isFinite(p[i])) throw new RangeError(`${plan.given[i]} is not a finite number at these settings.`);
     }
@@ -189,22 +168,44 @@
     const atol = 1e-14 * (x.some(Boolean) ? Math.min(...x.filter(Boolean)) : 1);
     const states = solve(plan, p, x, times, atol);
     checkStates(plan, times, states, atol);
+    return { p, states };
+  }
 
-    const row = Float64Array.from([...p, 0, ...x]);
-    const values = new Float64Array(plan.curveCount);
+  /** The first `count` formulas, along a solution. */
+  function along(formulas, count, { p, states }, times) {
+    const n = states.length / times.length;
+    const row = new Float64Array(p.length + 1 + n);
+    const values = new Float64Array(count);
     const curves = Array.from(values, () => new Float64Array(times.length));
+    row.set(p);
     for (let i = 0; i < times.length; i++) {
       row[p.length] = times[i];
-      for (let j = 0; j < x.length; j++) row[p.length + 1 + j] = states[i * x.length + j];
-      model.curves(0, null, row, values);
-      for (let j = 0; j < values.length; j++) curves[j][i] = values[j];
+      for (let j = 0; j < n; j++) row[p.length + 1 + j] = states[i * n + j];
+      formulas(0, null, row, values);
+      for (let j = 0; j < count; j++) curves[j][i] = values[j];
     }
-    const numbers = [...row, ...curves.flatMap(summaries)];
+    return curves;
+  }
+
+  /** Solve at the starting settings with `changes`, a list of [name, value]. Throws a RangeError that says why not. */
+  function run(spec, changes) {
+    const settings = new Map([...spec.settings, ...changes]);
+    const plan = spec.plans[spec.selector ? settings.get(spec.selector) : 0];
+    const model = compiled(plan);
+    const times = outputTimes(spec, settings.get("t"), plan.discrete);
+    const runs = model.starts.map((start) => follow(plan, Float64Array.from(evaluate(start, 0, null, [...settings.values()])), times));
+    const curves = along(model.curves, plan.curveCount, runs[0], times);
+    const last = runs[0].states.slice(-plan.compartments.length);
+    const numbers = [...runs[0].p, times.at(-1), ...last, ...curves.flatMap(summaries)];
     const first = numbers.length;
     for (const each of model.thresholds) numbers.push(threshold(each, numbers));
     const thresholds = numbers.splice(first).map((value) => Number(value.toPrecision(10)));
     const regime = evaluate(model.regimes, 0, null, [...numbers, ...thresholds]).findIndex((holds) => holds > 0);
-    return { plan, times, curves, thresholds, regime };
+    const portrait = plan.plane && {
+      orbits: runs.map((each) => along(model.plane.axes, 2, each, times)),
+      equilibria: plan.plane.system ? WhatIf.equilibria(plan, runs, times.at(-1) - times[0]) : [],
+    };
+    return { plan, times, curves, thresholds, regime, ...portrait };
   }
 
   WhatIf.run = run;
