@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -53,7 +53,7 @@ def identical(a: Any, b: Any) -> bool:
         a, b = sp.Matrix(a), sp.Matrix(b)
         return a.shape == b.shape and all(map(identical, a, b))
     a, b = read_formula(a), read_formula(b)
-    return a == b or (_witness(a, b, trials=2) is None and _is_zero(a - b))
+    return a == b or (_witness(a, b, thorough=False) is None and _is_zero(a - b))
 
 
 def compare_formulas(printed: object, derived: object) -> FormulaComparison:
@@ -63,7 +63,7 @@ def compare_formulas(printed: object, derived: object) -> FormulaComparison:
     different at beta = 1, gamma = 1, mu = 1: printed 1, derived 0.5
     """
     a, b = read_formula(printed), read_formula(derived)
-    return _witness(a, b, TRIALS) or FormulaComparison(_is_zero(a - b))
+    return _witness(a, b, thorough=True) or FormulaComparison(_is_zero(a - b))
 
 
 def shorthand(**definitions: str) -> Callable[[Any], Any]:
@@ -113,18 +113,22 @@ def read_formula(formula: object) -> sp.Expr:
     return formula.xreplace({x: parse(x) for x in formula.atoms(sp.Float)})
 
 
-def _witness(a: sp.Expr, b: sp.Expr, trials: int) -> FormulaComparison | None:
-    """Try all ones, then values of one digit, which a reader can check by hand."""
-    symbols = sorted(a.free_symbols | b.free_symbols, key=str)
+def _points(symbols: list[sp.Symbol], thorough: bool) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Points that a reader can check by hand, the simplest first."""
+    ones = dict.fromkeys(symbols, sp.S.One)
+    yield ones
+    yield from (ones | {symbol: sp.S.Half} for symbol in symbols if thorough)
     draw = random.Random(0)
-    for trial in range(trials):
+    for trial in range(TRIALS if thorough else 1):
         reach = trial // 10
-        point = {
+        yield {
             s: sp.Rational(draw.randint(1, 9), 10) * sp.Integer(10) ** draw.randint(-reach, reach)
-            if trial
-            else sp.S.One
             for s in symbols
         }
+
+
+def _witness(a: sp.Expr, b: sp.Expr, thorough: bool) -> FormulaComparison | None:
+    for point in _points(sorted(a.free_symbols | b.free_symbols, key=str), thorough):
         x, y = (formula.xreplace(point).evalf(60) for formula in (a, b))
         if x.is_Number and y.is_Number and x.is_finite and y.is_finite:  # noqa: SIM102
             if abs(x - y) > 1e-45 * max(abs(x), abs(y), 1):

@@ -42,7 +42,7 @@ class Argument:
             evidence, steps = _joined(broken.witness, self.remarks()), (*steps, broken.text)
             return Finding(Verdict.REFUTED, evidence, rows, steps=steps, code=broken.code)
         place = broken.text + f" ({broken.case})" * bool(broken.case)
-        evidence = _joined(f"The check fails at: {place}.", broken.witness)
+        evidence = _joined(f"The check fails at: “{place}”.", broken.witness)
         return Finding(Verdict.OPEN, evidence, rows, steps=steps, failed=place)
 
     def corrected(self, change: str, mended: "Argument") -> Finding:

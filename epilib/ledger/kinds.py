@@ -230,8 +230,9 @@ def _difference(text: str, printed: Any, derived: Any) -> Step:
     if found.witness is None or found.values is None:
         return Step(text, False)
     one, other = (number(value, 6) for value in found.values)
-    said = (
-        f"With {listed(found.witness)}, the printed form gives {one} and the derived one {other}."
-    )
+    point = listed(found.witness)
+    if 0 < len(rest := {x: y for x, y in found.witness.items() if y != 1}) < len(found.witness):
+        point = f"{listed(rest)} and every other symbol equal to 1"
+    said = f"With {point}, the printed form gives {one} and the derived one {other}."
     code = f'printed = "{printed}"\nderived = "{derived}"\nep.compare_formulas(printed, derived)'
     return Step(text, False, witness=said, code=code * (len(code) < LONGEST_CODE))
