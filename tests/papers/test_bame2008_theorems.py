@@ -6,7 +6,7 @@ from scipy.integrate import simpson
 
 import epilib as ep
 from epilib.papers import bame2008 as bame
-from epilib.papers.bame2008 import audit
+from epilib.papers.bame2008.claims import proofs
 from epilib.papers.bame2008.models import system
 
 SHAPES = [1, 3, 6, (2,), (2, 1), (1, 3, 2)]
@@ -94,8 +94,7 @@ def test_the_general_search_finds_a_multiple_of_the_papers_function(shape):
 
 @pytest.mark.parametrize("shape", [7, (2, 1, 1, 2)])
 def test_the_identities_hold_beyond_the_shapes_in_the_ledger(shape):
-    assert all(audit.endemic_steps(shape, bame.endemic_derivative(shape)).values())
-    assert audit.proper_derivative_holds(shape)
+    assert all(step.holds for step in proofs.persistence(shape))
 
 
 def test_fifty_stages_at_a_fixed_mean():

@@ -1,4 +1,4 @@
-"""The paper's displayed formulas as they are printed, slips included, for the audit.
+"""The paper's displayed formulas as they are printed, slips included.
 
 Those of sections 2 and 3 take the number of stages; those of section 4, the chains' lengths.
 """
@@ -8,25 +8,10 @@ from itertools import pairwise
 import sympy as sp
 
 from epilib.papers.bame2008.models import Shape
-from epilib.papers.bame2008.notation import (
-    Lambda,
-    Stage,
-    a_omega,
-    beta,
-    gamma0,
-    mu,
-    mu_I,
-    notation,
-    phi,
-    x,
-    x_bar,
-    x_star,
-    z,
-    z_bar,
-)
+from epilib.papers.bame2008.theorems import Stage, incidence, notation, phi, x_star
 
-b, t = sp.symbols("b t")
-incidence_bar = beta * x_bar * z_bar
+x, z, x_bar, z_bar, a_omega, b, t = sp.symbols("S I S_bar I_bar a_omega b t")
+Lambda, beta, gamma0, mu, mu_I = sp.symbols("Lambda beta gamma0 mu_S mu_I")
 excess = (x - x_bar) / x
 
 
@@ -34,36 +19,18 @@ def system_1(n: int) -> dict[str, sp.Expr]:
     """System (1), in the exit rates ``alpha``."""
     v = notation(n)
     inflows = [beta * x * z, *(s.gamma * s.y for s in v.stages)]
-    latent = {s.y.name: inflows[j] - s.alpha * s.y for j, s in enumerate(v.stages)}
     return {
         "S": Lambda - mu * x - beta * x * z + gamma0 * z,
-        **latent,
+        **{s.y.name: inflows[j] - s.alpha * s.y for j, s in enumerate(v.stages)},
         "I": inflows[-1] - v.alpha_z * z,
         "R": sp.Symbol(f"gamma{n + 1}") * z - sp.Symbol("mu_R") * sp.Symbol("R"),
     }
 
 
-def last_exit_rate(n: int) -> sp.Expr:
-    """``alpha_{n+1}`` as section 2 defines it."""
-    return gamma0 + mu_I
-
-
-def block(chain: list[Stage]) -> sp.Matrix:
-    """The bidiagonal matrix of one chain."""
-    matrix = sp.diag(*(-s.alpha for s in chain))
-    for j, stage in enumerate(chain[:-1]):
-        matrix[j + 1, j] = stage.gamma
-    return matrix
-
-
 def vector_system(shape: Shape) -> dict[str, sp.Expr]:
     """System (12), of which (3) is the case of one chain."""
     v = notation(shape)
-    pairs = zip(v.shares, v.chains, strict=True)
-    entry = sp.Matrix([pi if s is chain[0] else 0 for pi, chain in pairs for s in chain])
-    latent = beta * x * z * entry + sp.diag(*map(block, v.chains)) * v.y[:-1, :]
-    onset = sum(chain[-1].gamma * chain[-1].y for chain in v.chains)
-    sides = [phi(x) - beta * x * z + gamma0 * z, *latent, onset - v.alpha_z * z]
+    sides = [phi(x) - beta * x * z + gamma0 * z, *(beta * x * z * v.b + v.A * v.y)]
     return dict(zip(v.model.compartments, sides, strict=True))
 
 
@@ -83,8 +50,8 @@ def population_change(n: int) -> sp.Expr:
 def r0(shape: Shape) -> sp.Expr:
     """Equation (5), and section 4's sum over the chains."""
     v = notation(shape)
-    own = [sp.prod(s.gamma for s in c) / sp.prod(s.alpha for s in c) for c in v.chains]
-    return sum(pi * beta * x_star * p / v.alpha_z for pi, p in zip(v.shares, own, strict=True))
+    own = (pi * sp.prod(s.gamma for s in c) / sp.prod(s.alpha for s in c) for pi, c in v.routes)
+    return beta * x_star * sum(own) / v.alpha_z
 
 
 def first_line(n: int) -> sp.Expr:
@@ -123,42 +90,23 @@ def block_matrix(shape: Shape) -> sp.Matrix:
 
 
 def determinant(n: int) -> sp.Expr:
-    """The determinant of section 3.2, whose zero gives the weights."""
+    """Its determinant in section 3.2."""
     return -1 + x_bar * r0(n) / x_star
 
 
-def _bracket(chain: list[Stage], upside_down: bool = False) -> sp.Expr:
-    """The ratios that are subtracted in the square brackets, but for ``x_bar/x``."""
-    levels = [*(s.y / s.bar for s in chain), z / z_bar]
-    first = levels[0] if upside_down else 1 / levels[0]
-    return first * x * z / (x_bar * z_bar) + sum(p / q for p, q in pairwise(levels))
-
-
-def _term_by_term(shape: Shape, upside_down: bool = False) -> sp.Expr:
-    """The first form of the derivative of ``V_EE``, in which the weights still stand."""
+def lines(shape: Shape, upside_down: bool = False) -> list[sp.Expr]:
+    """The four forms of the derivative of ``V_EE`` in section 3.2, where ``a_1 = 1``."""
     v = notation(shape)
-    total = phi(x) * excess + gamma0 * z * excess + a_omega * v.alpha_z * z_bar
-    for pi, chain in zip(v.shares, v.chains, strict=True):
-        first, last = chain[0], chain[-1]
-        ratio = first.y / first.bar if upside_down else first.bar / first.y
-        total -= pi * first.a * incidence_bar * ratio * x * z / (x_bar * z_bar)
-        for p, q in pairwise(chain):
-            total -= q.a * p.gamma * p.bar * (p.y / p.bar) * (q.bar / q.y)
-        total += sum(s.a * s.alpha * s.bar for s in chain)
-        total -= a_omega * last.gamma * last.bar * (last.y / last.bar) * (z_bar / z)
-    return total
-
-
-def one_chain_lines(n: int) -> list[sp.Expr]:
-    """The four forms of the derivative of ``V_EE`` in section 3.2."""
-    ratios = _bracket(notation(n).stages)
-    rest = gamma0 * (z - z_bar) * excess + incidence_bar * (n + 2 - x_bar / x - ratios)
-    return [
-        _term_by_term(n),
-        phi(x) * excess + gamma0 * z * excess + incidence_bar * (n + 1 - ratios),
-        (phi(x) - phi(x_bar)) * excess + rest,
-        -mu * (x - x_bar) ** 2 / x + rest,
-    ]
+    returned = (phi(x) + gamma0 * z) * excess
+    first, brackets = returned + a_omega * v.alpha_z * z_bar, sp.S.Zero
+    for pi, chain in v.routes:
+        ratios = _ratios(chain, upside_down)
+        sizes = [pi * chain[0].a * incidence, *_passed_on(chain, a_omega)]
+        first += sum(s.a * s.alpha * s.bar for s in chain) - sp.Matrix(sizes).dot(ratios)
+        brackets += incidence * pi * chain[0].a * (len(chain) + 1 - sum(ratios))
+    rest = gamma0 * (z - z_bar) * excess + brackets + incidence * (1 - x_bar / x)
+    third = (phi(x) - phi(x_bar)) * excess + rest
+    return [first, returned + brackets, third, -mu * (x - x_bar) ** 2 / x + rest]
 
 
 def susceptible_change(shape: Shape) -> sp.Expr:
@@ -166,22 +114,18 @@ def susceptible_change(shape: Shape) -> sp.Expr:
     return -(mu + beta * z) * (x - x_bar) - (z - z_bar) * (beta * x_bar - gamma0)
 
 
-def endemic_derivative(n: int) -> sp.Expr:
-    """The derivative of ``V`` at the end of section 3.2."""
+def endemic_derivative(shape: Shape) -> sp.Expr:
+    """The derivative of ``V`` in section 3.2. Section 4 has one such bracket for each chain."""
     square = (x - x_bar) ** 2 / x
-    bracket = n + 2 - x_bar / x - _bracket(notation(n).stages)
-    extra = gamma0 / (beta * x_bar - gamma0) * (mu + beta * z) * square
-    return -mu * square - extra + incidence_bar * bracket
+    total = -mu * square - gamma0 / (beta * x_bar - gamma0) * (mu + beta * z) * square
+    for pi, chain in notation(shape).routes:
+        total += incidence * pi * chain[0].a * (len(chain) + 2 - x_bar / x - sum(_ratios(chain)))
+    return total
 
 
 def erlang_density(n: int) -> sp.Expr:
     """Equation (11)."""
     return t ** (n - 1) * sp.exp(-t / b) / (b**n * sp.factorial(n - 1))
-
-
-def erlang_summary(n: int) -> list[sp.Expr]:
-    """The mean, variance and peak that follow equation (11)."""
-    return [n * b, n * b**2, (n - 1) * b]
 
 
 def catenary(n: int) -> dict[str, sp.Expr]:
@@ -190,42 +134,35 @@ def catenary(n: int) -> dict[str, sp.Expr]:
     return {size.name: (before - size) / b for before, size in pairwise(sizes)}
 
 
-def parallel_endemic(shape: Shape) -> list[sp.Expr]:
-    """The infected classes in equation (13)."""
+def parallel_endemic(shape: Shape, factor: sp.Expr = 1) -> list[sp.Expr]:
+    """The infected classes in equation (13), which has no ``factor`` on the latent ones."""
     v = notation(shape)
-    latent = -phi(x_bar) * v.A[:-1, :-1].lower_triangular_solve(v.b[:-1, :])
+    latent = -factor * phi(x_bar) * v.A[:-1, :-1].lower_triangular_solve(v.b[:-1, :])
     return [*latent, phi(x_bar) / (beta * x_bar - gamma0)]
 
 
-def parallel_relations(shape: Shape, mended: bool = False) -> list[list[sp.Expr]]:
-    """For each chain, the quantities that section 4 says are equal; ``mended`` corrects two."""
-    v = notation(shape)
+def parallel_relations(shape: Shape, last: sp.Expr = 1) -> list[list[sp.Expr]]:
+    """For each chain, the products that are said to be equal. The ``last`` has no weight."""
     return [
-        [
-            *(s.a * s.alpha * s.bar for s in chain),
-            *(q.a * p.gamma * p.bar for p, q in pairwise(chain)),
-            pi * chain[0].a * (incidence_bar if mended else phi(x_bar)),
-            (a_omega if mended else 1) * chain[-1].gamma * chain[-1].bar,
-        ]
-        for pi, chain in zip(v.shares, v.chains, strict=True)
+        [*(s.a * s.alpha * s.bar for s in chain), *_passed_on(chain, last)]
+        for chain in notation(shape).chains
     ]
 
 
-def parallel_lines(shape: Shape, ratio: bool = False, term: bool = False) -> list[sp.Expr]:
-    """The three forms of the derivative of ``V_EE`` in section 4, with the stray ``a`` read as 1.
+def parallel_lines(shape: Shape) -> list[sp.Expr]:
+    """The three forms in section 4, but for a stray factor ``a``."""
+    first, second, third, _ = lines(shape, upside_down=True)
+    return [first, second, third + phi(x_bar) * excess]
 
-    ``ratio`` turns over the ratio of each chain's first stage; ``term`` restores ``-phi(x_bar)``.
-    """
-    v = notation(shape)
-    brackets = sum(
-        pi * chain[0].a * (len(chain) + 1 - _bracket(chain, upside_down=not ratio))
-        for pi, chain in zip(v.shares, v.chains, strict=True)
-    )
-    total = sum(pi * chain[0].a for pi, chain in zip(v.shares, v.chains, strict=True))
-    return [
-        _term_by_term(shape, upside_down=not ratio),
-        phi(x) * excess + gamma0 * z * excess + incidence_bar * brackets,
-        (phi(x) - (phi(x_bar) if term else 0)) * excess
-        + gamma0 * (z - z_bar) * excess
-        + incidence_bar * (brackets + total * (1 - x_bar / x)),
-    ]
+
+def _ratios(chain: list[Stage], upside_down: bool = False) -> list[sp.Expr]:
+    """The ratios that are subtracted in the square brackets, but for ``x_bar/x``."""
+    levels = [*(s.y / s.bar for s in chain), z / z_bar]
+    first = levels[0] if upside_down else 1 / levels[0]
+    return [first * x * z / (x_bar * z_bar), *(p / q for p, q in pairwise(levels))]
+
+
+def _passed_on(chain: list[Stage], last: sp.Expr) -> list[sp.Expr]:
+    """What each stage passes on at rest, times the weight of the class that receives it."""
+    onward = [*(s.a for s in chain[1:]), last]
+    return [a * s.gamma * s.bar for a, s in zip(onward, chain, strict=True)]

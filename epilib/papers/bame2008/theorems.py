@@ -4,11 +4,15 @@ Without ``values`` each returns a formula; with them, a float, or an array if th
 The formulas use the derived names ``alpha``, which ``model.expand`` writes out. The values are
 those of ``seis(n)`` or ``parallel(*lengths)``; if they include ``gamma{n+1}``, recovery with
 immunity, they are those of ``seir(n)`` or ``unified(n)``.
+
+As in section 4, ``x`` is ``S`` and ``z`` is ``I``; a bar marks the endemic equilibrium.
 """
 
+from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,20 +20,66 @@ import sympy as sp
 from epilib.analysis.lyapunov import cycle, volterra
 from epilib.errors import ModelError
 from epilib.model import Model, Values
-from epilib.papers.bame2008.models import Shape, unified
-from epilib.papers.bame2008.notation import (
-    Stage,
-    beta,
-    gamma0,
-    mu,
-    notation,
-    phi,
-    x,
-    x_bar,
-    x_star,
-    z,
-    z_bar,
-)
+from epilib.papers.bame2008.models import Shape, exit_rate, layout, system, unified
+
+x, z, x_bar, z_bar, a_omega = sp.symbols("S I S_bar I_bar a_omega")
+Lambda, beta, gamma0, mu, mu_I = sp.symbols("Lambda beta gamma0 mu_S mu_I")
+x_star, incidence = Lambda / mu, beta * x_bar * z_bar
+#: The factor of ``-(x - x_bar)^2/x`` in the derivative of :func:`endemic_lyapunov`.
+damping = mu + gamma0 * (mu + beta * z) / (beta * x_bar - gamma0)
+
+
+class Stage(NamedTuple):
+    """A latent stage: its size, its endemic size, its rates, and its weight in ``V_EE``."""
+
+    y: sp.Symbol
+    bar: sp.Symbol
+    alpha: sp.Symbol
+    gamma: sp.Symbol
+    mu: sp.Symbol
+    a: sp.Symbol
+
+
+class Notation:
+    """The symbols, vectors and matrix of system (3) or (12).
+
+    ``y`` lists every infected class, ``z`` last; ``b`` says where new infections go; ``A`` is the
+    matrix of system (3), or the one with a tilde in section 4.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self.model = system(shape)
+        self.chains = [
+            [Stage(*sp.symbols(f"E{s} E{s}_bar alpha{s} gamma{s} mu{s} a{s}")) for s in c.stages]
+            for c in layout(shape)
+        ]
+        shares = [sp.S.One if c.share == "1" else sp.Symbol(c.share) for c in layout(shape)]
+        self.routes = list(zip(shares, self.chains, strict=True))
+        self.stages = [stage for chain in self.chains for stage in chain]
+        self.alpha_z = sp.Symbol(exit_rate(shape))
+        self.y = sp.ImmutableMatrix([*(s.y for s in self.stages), z])
+        self.y_bar = sp.ImmutableMatrix([*(s.bar for s in self.stages), z_bar])
+        self.a = sp.ImmutableMatrix([*(s.a for s in self.stages), a_omega])
+        entries = {chain[0].y: pi for pi, chain in self.routes}
+        self.b = sp.ImmutableMatrix([entries.get(y, 0) for y in self.y])
+        rates = {(s.y, s.y): -s.alpha for s in self.stages} | {(z, z): -self.alpha_z}
+        rates |= {(q.y, p.y): p.gamma for chain in self.chains for p, q in pairwise(chain)}
+        rates |= {(z, chain[-1].y): chain[-1].gamma for chain in self.chains}
+        self.A = sp.ImmutableMatrix([[rates.get((i, j), 0) for j in self.y] for i in self.y])
+
+
+_notation = cache(Notation)
+
+
+def notation(shape: Shape) -> Notation:
+    """The notation for a shape, built once."""
+    layout(shape)
+    return _notation(tuple(shape) if isinstance(shape, Sequence) else shape)
+
+
+def phi(susceptible: sp.Expr) -> sp.Expr:
+    """Recruitment less the deaths of susceptibles."""
+    return Lambda - mu * susceptible
 
 
 def passing(stages: list[Stage]) -> sp.Expr:
@@ -57,8 +107,7 @@ def residence_times(shape: Shape) -> sp.ImmutableMatrix:
 
 def survival(shape: Shape, values: Values | None = None) -> Any:
     """Probability that a new infection lives to become infective."""
-    v = notation(shape)
-    total = sum(pi * passing(chain) for pi, chain in zip(v.shares, v.chains, strict=True))
+    total = sum(pi * passing(chain) for pi, chain in notation(shape).routes)
     return _evaluate(shape, total, values)
 
 
@@ -88,8 +137,8 @@ def endemic(shape: Shape, values: Values | None = None) -> dict[str, Any]:
     """
     v = notation(shape)
     susceptible = x_star / r0(shape)
-    incidence = beta * susceptible * phi(susceptible) / (beta * susceptible - gamma0)
-    sizes = [susceptible, *(incidence * time for time in residence_times(shape) * v.b)]
+    infections = beta * susceptible * phi(susceptible) / (beta * susceptible - gamma0)
+    sizes = [susceptible, *(infections * time for time in residence_times(shape) * v.b)]
     names = _model(shape, values).compartments
     if "R" in names:
         sizes.append(sp.Symbol(f"gamma{len(v.y)}") * sizes[-1] / sp.Symbol("mu_R"))
@@ -144,22 +193,43 @@ def endemic_lyapunov(shape: Shape, values: Values | None = None) -> Any:
     return _with_equilibrium(shape, total, values)
 
 
-def cycles(shape: Shape) -> list[list[sp.Expr]]:
-    """For each chain, the ratios with product 1 to which the AM-GM inequality is applied."""
+def brackets(shape: Shape) -> list[tuple[sp.Expr, list[sp.Expr]]]:
+    """For each chain, the size of its bracket, and the ratios with product 1 that are in it."""
     found = []
-    for chain in notation(shape).chains:
+    for pi, chain in notation(shape).routes:
         levels = [x * z / (x_bar * z_bar), *(stage.y / stage.bar for stage in chain), z / z_bar]
-        found.append([x_bar / x, *(source / target for source, target in pairwise(levels))])
+        ratios = [x_bar / x, *(source / target for source, target in pairwise(levels))]
+        found.append((incidence * pi * passing(chain) / survival(shape), ratios))
     return found
 
 
 def endemic_derivative(shape: Shape, values: Values | None = None) -> Any:
     """The derivative of :func:`endemic_lyapunov`, as a sum of terms that are at most 0."""
+    total = sum(size * cycle(*ratios) for size, ratios in brackets(shape))
+    return _with_equilibrium(shape, total - damping * (x - x_bar) ** 2 / x, values)
+
+
+def in_exit_rates(shape: Shape, formula: sp.Expr) -> sp.Expr:
+    """Write out derived names, then use the exit rates ``alpha`` in place of death rates."""
     v = notation(shape)
-    total = -(mu + gamma0 * (mu + beta * z) / (beta * x_bar - gamma0)) * (x - x_bar) ** 2 / x
-    for pi, chain, ratios in zip(v.shares, v.chains, cycles(shape), strict=True):
-        total += beta * x_bar * z_bar * pi * passing(chain) / survival(shape) * cycle(*ratios)
-    return _with_equilibrium(shape, total, values)
+    deaths = {s.mu: s.alpha - s.gamma for s in v.stages} | {mu_I: v.alpha_z - gamma0}
+    return v.model.expand(formula).xreplace(deaths)
+
+
+def at_equilibrium(shape: Shape, formula: sp.Expr) -> sp.Expr:
+    """Impose the endemic equilibrium and the weights on a formula in barred symbols.
+
+    ``S_bar`` and ``I_bar`` replace ``alpha_z`` and ``Lambda`` as parameters. The change is one to
+    one, so an identity in the new parameters is one in the old, with far smaller polynomials.
+    """
+    v = notation(shape)
+    named = dict(zip(v.y_bar[:-1], incidence * residence_times(shape) * v.b, strict=False))
+    named |= dict(zip(v.a, weights(shape), strict=True))
+    rest = {
+        Lambda: mu * x_bar + incidence - gamma0 * z_bar,
+        v.alpha_z: beta * x_bar * in_exit_rates(shape, survival(shape)),
+    }
+    return in_exit_rates(shape, sp.S(formula).xreplace(named)).xreplace(rest)
 
 
 def _model(shape: Shape, values: Values | None) -> Model:
