@@ -15,10 +15,21 @@ _GATHERED = {
     "analysis.equilibria": ("analysis.", "equilibrium search"),
     "analysis.bifurcation": ("analysis.", "branches centre_manifold continuation crossings faces"),
 }
+#: A work, one of its old modules, and the new one.
+_WITHIN_WORKS = (
+    "bame2008 notation theorems",
+    "bame2008 audit claims",
+    "bame2008 claims_model claims.one_chain",
+    *(f"bame2008 claims_{x} claims.{x}" for x in ("one_chain", "delays", "parallel")),
+)
 MOVED = {
     f"epilib.{old}{name}": f"epilib.{new}.{name}"
     for new, (old, names) in _GATHERED.items()
     for name in names.split()
+}
+MOVED |= {
+    f"epilib.papers.{work}.{old}": f"epilib.papers.{work}.{new}"
+    for work, old, new in map(str.split, _WITHIN_WORKS)
 }
 
 

@@ -293,5 +293,4 @@ def theorem_3_2(printed: Printed = paper.endemic_derivative) -> Steps:
 
 @ledger.claim("Figure 2", "The transfer diagram of the SEIS model.", "bame-model")
 def figure_2(printed: Printed = paper.system_1) -> Steps:
-    without_r = {y: change for y, change in printed(3).items() if y != "R"}
-    yield step.redrawn(same(3, "the arrows add up to system (1)", without_r, seis(3).rhs))
+    yield from map(step.redrawn, each(STAGES, _unified, printed))

@@ -160,8 +160,8 @@ def strict(witness: tuple[int, ...] = (4, 4, 4, 4)) -> Steps:
 @ledger.claim(
     "Theorem 4.1",
     r"With parallel chains, positive shares and no death rate below $\mu > 0$, the disease-free "
-    r"state is globally asymptotically stable exactly if $\mathcal R_0 \le 1$. Otherwise a positive "
-    "endemic state is stable and attracts every solution with infection.",
+    r"state is globally asymptotically stable exactly if $\mathcal R_0 \le 1$. Otherwise a "
+    "positive endemic state is stable and attracts every solution with infection.",
     PROOF,
 )
 def theorem_4_1(
@@ -174,4 +174,4 @@ def theorem_4_1(
 
 @ledger.claim("Figure 1", "The diagram of linear chains in parallel.", "bame-parallel")
 def figure_1(printed: Printed = paper.vector_system) -> Steps:
-    yield step.redrawn(proofs.is_the_model((3, 2), printed))
+    yield from map(step.redrawn, each([(3, 2), *LENGTHS], proofs.is_the_model, printed))

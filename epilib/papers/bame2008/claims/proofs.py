@@ -32,7 +32,7 @@ def balanced(shape: Shape, text: str, printed: Any, derived: Any) -> Step:
 
 
 def is_the_model(shape: Shape, printed: Printed) -> Step:
-    return same(shape, "the flows add up to these equations", printed(shape), system(shape).rhs)
+    return same(shape, "the flows add up to the printed system", printed(shape), system(shape).rhs)
 
 
 def bounded(shape: Shape) -> Steps:
