@@ -105,7 +105,7 @@ def assert_agreement():
             expected = pytest.approx(python["thresholds"], rel=1e-5, abs=1e-11, nan_ok=True)
             assert js["thresholds"] == expected, where
             assert [*python["regimes"], ""][js["regime"]] == python["regime"], where
-            marks = [pytest.approx(list(mark), rel=1e-5) for mark in python["equilibria"]]
+            marks = [[*map(pytest.approx, (x, y)), kind] for x, y, kind in python["equilibria"]]
             assert js["equilibria"] == marks, where
 
     return check

@@ -97,7 +97,65 @@ def bistable():
 
 def oscillator():
     model = ep.Model("-> X : 1\nX -> Y : b*X\nY -> X : X^2*Y\nX -> : X")
-    return ep.what_if(model, {"b": 3}, {"X": 1, "Y": 1}, np.linspace(0, 100, 2001), {"b": (1, 5)})
+    return ep.what_if(
+        model,
+        {"b": 3},
+        {"X": 1, "Y": 1},
+        np.linspace(0, 100, 2001),
+        {"b": (1, 5)},
+        plane=("X", "Y"),
+    )
+
+
+def measles():
+    model = ep.Model("-> S : 0.02\nS -> I : 1250*S*I\nS -> : 0.02*S\nI -> : 73.02*I", ["I"])
+    return ep.what_if(model, {}, {"S": 0.14, "I": 1e-3}, [0, 6], {"S": (0.1, 0.18)})
+
+
+def absent_strain():
+    """Stiff, and the strain that is absent would win."""
+    flows = "S -> I : 2*S*I\nI -> S : I\nS -> J : 900*S*J\nJ -> S : J\nS -> V : k*S\nV -> S : k*V"
+    return ep.what_if(ep.Model(flows), {"k": 1e6}, {"S": 2, "I": 1e-12}, [0, 60], {"k": (1, 1e7)})
+
+
+def nested_steps():
+    model = ep.Model("X -> : X*step(a*step(t - 1) - 1)")
+    return ep.what_if(model, {"a": 2}, {"X": 1}, [0, 3], {"a": (0, 3)})
+
+
+def reactions():
+    flows = "-> T : 10\nT -> : T/10\nT + V -> I : k*T*V\nI -> 100 V : I\nV -> : 20*V"
+    model, sliders = ep.Model(flows, ["I", "V"]), {"k": (1e-4, 1e-2)}
+    return ep.what_if(model, {"k": 5e-3}, {"T": 100, "V": 1}, [0, 30], sliders, plane=("T", "V"))
+
+
+def tables():
+    days = np.arange(60)
+    where = {"b": ep.steps(days, 1 + np.sin(days) / 2), "g": ep.steps([0, 20], [0.5, "late"])}
+    model = ep.Model("S -> I : b*S*I\nI -> S : g*I", ["I"], where)
+    sliders = {"late": (0, 2)}
+    return ep.what_if(model, {"late": 1}, {"S": 1, "I": 0.01}, [0, 60], sliders, plane=("S", "I"))
+
+
+def capacity():
+    """Below `cut` = 0.59 the solution crosses the switch; above, it slides."""
+    model = ep.Model("S -> I : 0.5*(1 - cut*(I > 20))*S*I/1000\nI -> R : 0.2*I")
+    return ep.what_if(model, {"cut": 0.1}, {"S": 999, "I": 1}, [0, 100], {"cut": (0, 0.9)})
+
+
+def dip():
+    """A map whose infection falls to exp(-depth) and comes back."""
+    model = ep.Model(
+        "-> I : (1 - exp(-I))*exp(depth/200*cos(t/127.3 + 3.14))\nI -> : I", discrete=True
+    )
+    return ep.what_if(model, {"depth": 200}, {"I": 0.01}, [0, 400], {"depth": (10, 400)})
+
+
+def basins():
+    flows = "S -> I : (b + 8*I)*S*I/10\nI -> S : I/10"
+    model, starts = ep.Model(flows, ["I"], discrete=True), [{"I": 0.05}, {"S": 1, "I": 0.1}]
+    values, initial, sliders = {"b": 0.5}, {"S": "1 - I", "I": 0.3}, {"b": (0, 2), "I": (0, 1)}
+    return ep.what_if(model, values, initial, [0, 200], sliders, plane=("S", "I"), starts=starts)
 
 
 @pytest.fixture
@@ -126,8 +184,10 @@ def enter(page, index, text):
 
 CELLS = [sir, stages, robertson, stiff_and_forced, pulses, seasonal_map, growth]
 
+CELLS += [three_groups, bistable, oscillator, measles, absent_strain, nested_steps, reactions]
 
-@pytest.mark.parametrize("make", [*CELLS, three_groups, bistable, oscillator])
+
+@pytest.mark.parametrize("make", [*CELLS, tables, capacity, dip, basins])
 def test_javascript_agrees_with_python(make, show, assert_agreement):
     cell = make()
     assert_agreement(show(cell), 0, harness.drive(cell))
@@ -146,6 +206,46 @@ def test_a_narrow_pulse_is_not_stepped_over(show):
     page = show(ep.what_if(model, {"k": 5}, {"S": 1}, [0, 1e6], {"k": (0, 9)}))
     last = page.evaluate("WhatIf.cells[0].outcome.curves[0].at(-1)")
     assert last == pytest.approx(math.exp(-0.5), rel=1e-7)
+
+
+def solution(page, index):
+    return np.array(page.evaluate(f"[...WhatIf.cells[0].outcome.curves[{index}]]"))
+
+
+@pytest.mark.parametrize("stiffness", [0, 1e7])
+def test_a_trough_of_1e_minus_100_is_followed_and_a_deeper_one_refused(show, stiffness):
+    model = ep.Model("-> I : a*(t - 1)*I\nA -> B : k*A\nB -> A : k*B*(1 + I)")
+    values, initial = {"a": 460, "k": stiffness}, {"I": 1, "A": 1}
+    page = show(ep.what_if(model, values, initial, [0, 2], {"a": (0, 1000)}))
+    t = np.linspace(0, 2, 401)
+    assert np.log(solution(page, 0)) == pytest.approx(230 * t * (t - 2), abs=1e-4)
+    enter(page, 0, "1000")
+    assert "I gets too small to follow" in line(page)
+
+
+def test_a_tiny_start_grows_and_an_absent_strain_stays_absent(show):
+    page = show(absent_strain())
+    t = np.linspace(0, 60, 401)
+    assert solution(page, 1)[1:100] == pytest.approx(1e-12 * np.exp(t[1:100]), rel=1e-5, abs=0)
+    assert not solution(page, 2).any()
+
+
+def test_a_sliding_switch_is_named(show):
+    page = show(capacity())
+    enter(page, 0, "0.9")
+    assert "slides along the switch I > 20" in line(page)
+
+
+def test_the_plane_marks_equilibria_as_a_slider_passes_a_hopf_point(show):
+    page = show(oscillator(), width=390)  # its equilibrium (1, b) is stable for b < 2
+    marks = page.locator(".what-if-plane circle")
+    for value, kind in [("1.9", "stable"), ("2", "undecided"), ("2.1", "unstable")]:
+        enter(page, 0, value)
+        assert marks.get_attribute("class") == f"what-if-{kind}"
+        assert page.locator(".what-if-mark").inner_text() == f"{kind} (1, {value})"
+    enter(page, 0, "no number")
+    assert marks.count() == page.locator(".what-if-plane path").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_presets_log_axis_and_reset(show):
@@ -231,6 +331,7 @@ def test_the_sliders_stay_put_when_a_message_replaces_the_plot(show):
 def test_an_authors_text_stays_text(show):
     text = "'\"></div><img src=x>"
     words = {"xlabel": text, "ylabel": text, "alt": text, "meanings": {"beta": text}}
+    words |= {"caption": text, "plane": ("S", "I")}
     page = show(sir(presets={text: {}}, regimes={text: True}, latex={"S": text}, **words))
     assert page.locator("img").count() == 0
     assert page.locator(".what-if").text_content().count(text) >= 5

@@ -8,14 +8,17 @@ from sympy.printing.jscode import JavascriptCodePrinter
 
 from epilib.display.what_if.formula import Formulas
 from epilib.display.what_if.plan import Plan
-from epilib.dynamics.switches import levels
+from epilib.dynamics.switches import conditions, levels
+from epilib.dynamics.troughs import entries, precise
 from epilib.errors import ModelError, excerpt
 from epilib.model.expressions import TIME
+
+_FUNCTIONS = {"expm1": "Math.expm1", "log1p": "Math.log1p"}
 
 
 class _Printer(JavascriptCodePrinter):
     def __init__(self, places: Mapping[str, str]) -> None:
-        super().__init__({"order": "none", "strict": True})
+        super().__init__({"order": "none", "strict": True, "user_functions": _FUNCTIONS})
         self.places = places
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
@@ -60,7 +63,7 @@ def function_body(formulas: Mapping[int, sp.Expr], places: Mapping[str, str]) ->
     return " ".join([*reads, *(f"out[{i}] = v{i};" for i in formulas)])
 
 
-def program(plan: Plan) -> dict[str, Any]:
+def program(plan: Plan, start: float) -> dict[str, Any]:
     """What the page's script needs in order to do what :meth:`Plan.run` does."""
     model = plan.model
     slot = {name: plan.names.index(name) for name in model.parameters}
@@ -83,9 +86,11 @@ def program(plan: Plan) -> dict[str, Any]:
         "parameters": list(slot.values()),
         "initial": [plan.names.index(f"{name}_start") for name in model.compartments],
         "inputs": of_list(plan.starts[0]),
-        "rhs": of_state(model.rhs.values()),
+        "rhs": of_state(precise(model)),
+        "entries": entries(model).tolist(),
+        "conditions": [[of_state(each.args), str(each)] for each in conditions(model)],
         "jacobian": function_body(slopes, places),
-        "levels": [of_state([level]) for level in levels(model)],
+        "levels": [of_state([level]) for level in levels(model, start)],
         "events": [
             [of_state([time]), of_state(changes.get(x.name, x) for x in model.symbols)]
             for time, changes in model.events

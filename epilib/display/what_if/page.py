@@ -57,12 +57,8 @@ def specification(cell: Cell, look: Look) -> dict[str, Any]:
             for name, slider in cell.sliders.items()
         ],
         "plans": {
-            n: {
-                **program(plan),
-                "labels": labels(plan),
-                "styles": plan.styles,
-                "unmarked": unmarked(plan),
-            }
+            n: program(plan, cell.start)
+            | {"labels": labels(plan), "styles": plan.styles, "unmarked": unmarked(plan)}
             for n, plan in cell.plans.items()
         },
     }

@@ -115,5 +115,5 @@
     return marks.sort((a, b) => a[1].toPrecision(6) - b[1].toPrecision(6) || a[0] - b[0]);
   }
 
-  Object.assign(WhatIf, { equilibria, spectralRadius });
+  Object.assign(WhatIf, { equilibria, growth, spectralRadius });
 })((globalThis.WhatIf ??= {}));

@@ -23,6 +23,7 @@
       ...Object.fromEntries(["rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key])])),
       starts: [plan.inputs, ...(plan.plane?.starts ?? [])].map(compile),
       plane: plan.plane && { axes: compile(plan.plane.axes), system: compile(plan.plane.system) },
+      conditions: (plan.conditions ?? []).map(([sides, text]) => [compile(sides), text]),
       levels: plan.levels.map(compile),
       events: plan.events.map((event) => event.map(compile)),
       thresholds: plan.thresholds.map(({ body, bracket }) => ({ formulas: compile(body), bracket })),
@@ -41,11 +42,11 @@
   }
 
   /** The times at which a rate jumps: each step function of t is scanned, inner ones first, and bisected. */
-  function switchTimes(levels, p, start, end) {
+  function switchTimes(levels, x, p, start, end) {
     const found = [];
     const out = new Float64Array(1);
     for (const level of levels) {
-      const at = (t) => (level(t, null, p, out), out[0] || 0);
+      const at = (t) => (level(t, x, p, out), out[0] || 0);
       const search = (low, high, below, above) => {
         if (below === above) return;
         const middle = (low + high) / 2;
@@ -74,7 +75,7 @@
   const margin = (t) => Math.abs(t) * 8e-15 + 1e-30;
 
   /** The state at each of `times`, one row after another. */
-  function solve(plan, p, x, times, atol) {
+  function solve(plan, p, x, times, troughs) {
     const model = compiled(plan);
     const [start, end] = [times[0], times.at(-1)];
     const events = model.events.map(([when, after]) => {
@@ -82,8 +83,9 @@
       return { time: plan.discrete ? Math.ceil(time) : time, after };
     });
     const breaks = events.map(({ time }) => time).filter((time) => start < time && time < end);
-    const jumps = plan.discrete ? [] : switchTimes(model.levels, p, start, end);
-    const integrator = new WhatIf.Integrator(model, p, x, end - start, RTOL, atol);
+    const jumps = plan.discrete ? [] : switchTimes(model.levels, x, p, start, end);
+    const integrator = new WhatIf.Integrator(model, p, x, end - start, RTOL, troughs);
+    const longest = plan.timed || model.conditions.length ? (end - start) / 1000 : Infinity;
     const change = new Float64Array(x.length);
     const states = new Float64Array(times.length * x.length);
     let [t, row] = [start, 0];
@@ -93,9 +95,10 @@
         for (; t < target; t++) {
           model.rhs(t, x, p, change);
           for (let i = 0; i < x.length; i++) x[i] += change[i];
+          if (t % 8 === 0) troughs.mark(x);
         }
       } else {
-        integrator.advance(t, target, low, high, plan.timed ? (end - start) / 1000 : Infinity);
+        integrator.advance(t, target, low, high, longest);
       }
       t = target;
     };
@@ -108,6 +111,7 @@
       reach(stop);
       for (const { time, after } of events) if (time === stop) after(t, x, p, x);
       integrator.fresh = true;
+      troughs.mark(x);
     }
     states.set(x, row * x.length);
     return states;
@@ -165,9 +169,10 @@
     const x = Float64Array.from(plan.initial, (i) => p[i]);
     const negative = x.findIndex((size) => size < 0);
     if (negative >= 0) throw new RangeError(`${plan.compartments[negative]} cannot start from a negative amount.`);
-    const atol = 1e-14 * (x.some(Boolean) ? Math.min(...x.filter(Boolean)) : 1);
-    const states = solve(plan, p, x, times, atol);
-    checkStates(plan, times, states, atol);
+    const troughs = new WhatIf.Troughs(plan, x);
+    const states = solve(plan, p, x, times, troughs);
+    checkStates(plan, times, states, troughs.ordinary);
+    troughs.check(p, x, times);
     return { p, states };
   }
 

@@ -5,6 +5,7 @@
   "use strict";
 
   const MAX_WORK = 6e6; // explicit steps times compartments: a fraction of a second, so the page never freezes
+  const GLANCES = 16; // in a row that find the solution on a switch, before it is given up
 
   const DP_NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
   const ROS_NODES = [0, 0.386, 0.21, 0.63, 1, 1];
@@ -26,11 +27,11 @@
     [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
   ].map((row) => Float64Array.from(row));
 
-  /** Overwrite the n x n matrix `a` with its LU factors, pivoting on rows. */
-  function factor(a, pivots, n) {
+  /** Overwrite the n x n matrix `a` with its LU factors, with or without exchanges of rows. */
+  function factor(a, pivots, n, exchange = true) {
     for (let k = 0; k < n; k++) {
       let best = k;
-      for (let i = k + 1; i < n; i++) if (Math.abs(a[i * n + k]) > Math.abs(a[best * n + k])) best = i;
+      for (let i = k + 1; exchange && i < n; i++) if (Math.abs(a[i * n + k]) > Math.abs(a[best * n + k])) best = i;
       pivots[k] = best;
       for (let j = 0; best !== k && j < n; j++) {
         const kept = a[k * n + j];
@@ -59,12 +60,15 @@
     }
   }
 
-  /** Advances `x` in place. `model` has rhs(t, x, p, out) and jacobian(t, x, p, out). */
+  /** Advances `x` in place. `model` has rhs, jacobian and conditions, and `troughs` the absolute tolerances. */
   class Integrator {
-    constructor(model, p, x, span, rtol, atol) {
+    constructor(model, p, x, span, rtol, troughs) {
       const n = x.length;
       const vector = () => new Float64Array(n);
-      Object.assign(this, { model, p, x, n, span, rtol, atol });
+      Object.assign(this, { model, p, x, n, span, rtol, troughs, atol: troughs.ordinary, floors: troughs.floors });
+      this.coarse = rtol * Math.max(...x); // the tolerance for a step that cannot shrink further, at a switch
+      this.steps = 0;
+      this.stuck = [];
       this.k = Array.from({ length: 7 }, vector);
       this.next = vector();
       this.stage = vector();
@@ -90,6 +94,7 @@
         const last = done + this.h >= length;
         const h = last ? length - done : this.h;
         const t = from + done;
+        this.least = h < 1e-12 * Math.abs(t) ? this.coarse : 0;
         const error = this.stiff ? this.rosenbrock(t, h) : this.explicit(t, h);
         const change = Math.min(6, Math.max(0.2, 0.9 * error ** (this.stiff ? -0.25 : -0.2))) || 0.2;
         if (error <= 1) {
@@ -97,6 +102,7 @@
           done = last ? length : done + h;
           if (!this.stiff) this.accept(h);
         }
+        if (++this.steps % 32 === 0) this.glance(t, longest);
         if (!last || change < 1) this.h = h * change;
         if (!(error <= 1) && this.h <= Math.max(done * 1e-15, 1e-100)) {
           throw new RangeError(`The solution blows up or is undefined near t = ${WhatIf.format(t)}.`);
@@ -108,13 +114,31 @@
       }
     }
 
+    /** Note what has sunk out of sight, and stop if the solution is caught on a switch. */
+    glance(t, longest) {
+      const { model, x, p } = this;
+      this.troughs.mark(x);
+      const on = model.conditions.find(([sides]) => {
+        const out = [];
+        sides(t, x, p, out);
+        const [a, b] = out;
+        return Math.abs(a - b) <= 1e-5 * (a && b ? Math.abs(a) + Math.abs(b) : 1e-3 * Math.max(...x));
+      });
+      this.stuck = on ? [...this.stuck.slice(1 - GLANCES), t] : [];
+      if (this.stuck.length === GLANCES && t - this.stuck[0] < longest) {
+        throw new RangeError(
+          `The solution stops at t = ${WhatIf.format(t)}: it slides along the switch ${on[1]}, since the rates on each side drive it to the other.`,
+        );
+      }
+    }
+
     /** After an explicit step: reuse its last slope, and estimate h times the dominant eigenvalue. */
     accept(h) {
       const { k, next, stage } = this;
       let rise = 0;
       let run = 0;
       for (let i = 0; i < this.n; i++) {
-        const weight = 1 / (this.atol + Math.abs(next[i]));
+        const weight = 1 / (this.floors[i] + Math.abs(next[i]));
         rise += ((k[6][i] - k[5][i]) * weight) ** 2;
         run += ((next[i] - stage[i]) * weight) ** 2;
       }
@@ -167,7 +191,7 @@
       // Where a rate has no derivative, as sqrt(I) at I = 0, the error estimate alone controls the step.
       for (let i = 0; i < n * n; i++) matrix[i] = Number.isFinite(matrix[i]) ? -matrix[i] : 0;
       for (let i = 0; i < n; i++) matrix[i * n + i] += 4 / h;
-      factor(matrix, pivots, n);
+      factor(matrix, pivots, n, false); // an exchange would leak rounding errors into empty and tiny compartments
       const later = this.inside(t + Math.max(h * 1e-6, Math.abs(t) * 1e-12));
       model.rhs(now, x, p, k[0]);
       model.rhs(later, x, p, drift);
@@ -193,7 +217,8 @@
       let worst = 0;
       for (let i = 0; i < this.n; i++) {
         const size = Math.max(Math.abs(this.x[i]), Math.abs(this.next[i]));
-        worst = Math.max(worst, size < Infinity ? Math.abs(error[i]) / (this.atol + this.rtol * size) : NaN);
+        const floor = this.least + (this.x[i] === 0 ? this.atol : this.floors[i]); // relative control cannot start from 0
+        worst = Math.max(worst, size < Infinity ? Math.abs(error[i]) / (floor + this.rtol * size) : NaN);
       }
       return worst;
     }
