@@ -1,5 +1,6 @@
 // Formulas are typeset in small batches, those in view first, and a figure opens at full size.
 (() => {
+  const FIRST_BATCH = 5;
   const BATCH = 60;
   const MAIN = "article.bd-article";
 
@@ -25,14 +26,25 @@
     if (Math.abs(moved) >= 1) scrollBy(0, moved);
   }
 
+  const loaded = new Promise((done) => addEventListener("load", done));
+  const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+
+  // A page that opens at its top lays out only the sections in view, until it has been shown.
+  const page = document.documentElement;
+  const fresh = !location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate";
+  page.classList.toggle("opening", fresh);
+  const shown = loaded.then(() => pause(100)).then(() => page.classList.remove("opening"));
+
   async function typesetPage() {
     const waiting = new Set(document.querySelectorAll(".math"));
-    while (waiting.size) {
-      const visible = [...waiting].filter(inView);
-      const batch = visible.length ? visible : [...waiting].slice(0, BATCH);
+    for (let size = FIRST_BATCH; waiting.size; size = BATCH) {
+      const opening = page.classList.contains("opening");
+      const visible = [...waiting].slice(0, opening ? BATCH : undefined).filter(inView);
+      const batch = visible.length ? visible : [...waiting].slice(0, size);
       batch.forEach((formula) => waiting.delete(formula));
       await typeset(batch);
-      await new Promise((done) => setTimeout(done, visible.length ? 50 : 0)); // time to paint
+      await shown;
+      await pause(0);
     }
   }
 
