@@ -11,12 +11,16 @@ LONG_TABLE = 30  # rows; beyond that, Sphinx wraps only columns that have widths
 
 
 class OnPaper(SphinxPostTransform):
-    """Leave out folded plotting code, and wrap long tables."""
+    """Keep the front page in one piece, leave out folded code, and wrap long tables."""
 
     default_priority = 199
     formats = ("latex",)
 
     def run(self, **options: Any) -> None:
+        front = self.document.next_node(nodes.section)
+        for section in [x for x in front if isinstance(x, nodes.section)]:
+            title, *body = section  # or each would be a chapter
+            section.replace_self([nodes.rubric("", "", *title), *body])
         for source in list(self.document.findall(nodes.container)):
             is_code = source.get("nb_element") == "cell_code_source"
             if is_code and source.parent.get("hide_mode") == "input":
