@@ -1,5 +1,6 @@
 """The stored notebooks: what nbval notices, and what every page must have."""
 
+import functools
 import re
 import subprocess
 import sys
@@ -7,12 +8,20 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 
 import epilib as ep
 from epilib import papers
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "book").glob("*.ipynb"))
+RULES = {
+    "no MyST directive": r"^\s*(`{3,}|:{3,})\{",
+    "no MyST label": r"^\(\S+\)=$",
+    "no MyST role": r"\{[a-z:]+\}`",
+    "a label is a paragraph of its own": r'.\n?<a id=|<a id="[^"]*"></a>\n?.',
+    "blank lines surround a fold's body": r"</summary>\n?[^\n>]|[^\n> ] *\n?(> )?</details>",
+}
 
 
 def read(name):
@@ -21,6 +30,33 @@ def read(name):
 
 def outputs(name):
     return [output for cell in read(name).cells for output in cell.get("outputs", [])]
+
+
+def markdown(name):
+    """The text of each Markdown cell and output."""
+    shown = (output.get("data", {}).get("text/markdown", "") for output in outputs(name))
+    return [*(cell.source for cell in read(name).cells if cell.cell_type == "markdown"), *shown]
+
+
+@functools.cache
+def labels(path):
+    texts = markdown(path.stem) if path.suffix == ".ipynb" else [path.read_text("utf-8")]
+    return set(re.findall(r'^<a id="([\w-]+)"></a>$', "\n".join(texts), re.MULTILINE))
+
+
+def without_code(text):
+    return re.sub(r"```\w*\n.*?```|(?<![}`])`[^`\n]+`", "code", text, flags=re.DOTALL)
+
+
+def departures(text):
+    """Where Markdown breaks the rules of docs/writing.md."""
+    text = without_code(text)
+    found = [rule for rule, fault in RULES.items() if re.search(fault, text, re.MULTILINE)]
+    if text.count("<details>") != text.count("</details>"):
+        found.append("a fold closes in the cell that opens it")
+    quoted = re.findall(r"^>.*", text, re.MULTILINE)
+    split = [line for line in quoted if line.count("$$") % 2 or line.count("$") % 2]
+    return found + [f"a formula in a box stays on one line: {line}" for line in split]
 
 
 @pytest.mark.parametrize(
@@ -56,11 +92,56 @@ def test_no_cell_escapes_nbval_and_every_picture_has_alt_text(name):
             assert output.metadata["image/png"]["alt"]
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_markdown_is_plain(name):
+    for text in markdown(name):
+        assert departures(text) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```{note}\nText\n```",
+        "(a-label)=\n# Title",
+        "See {ref}`a-label`.",
+        '<a id="a-label"></a>\n# Title',
+        "<details><summary>Proof</summary>\nText\n\n</details>",
+        "<details><summary>Proof</summary>\n\nText",
+        "> $$\n> x\n> $$",
+        "> So $x +\n> y$ grows.",
+    ],
+)
+def test_a_departure_from_plain_markdown_is_noticed(text):
+    assert departures(text)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_links_work_in_jupyterlab(name):
+    """The book finds a label on any page, but JupyterLab only in the file that the link names."""
+    dead = []
+    for target in re.findall(r"\]\(([\w.#-]+)\)", without_code("\n\n".join(markdown(name)))):
+        file, _, label = target.partition("#")
+        path = ROOT / "book" / (file or f"{name}.ipynb")
+        if not path.is_file() or (label and label not in labels(path)):
+            dead.append(target)
+    assert dead == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_says_how_to_install_the_library(name):
+    cells = read(name).cells
+    first = next(index for index, cell in enumerate(cells) if cell.cell_type == "code")
+    assert "pip install" in cells[first - 1].source, "run `make refresh`"
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == ep.__version__
+
+
 @pytest.mark.parametrize("paper", papers.names())
 def test_every_claim_links_to_a_section_of_its_chapter(paper):
-    text = "\n".join(cell.source for cell in read(paper).cells)
-    labels = set(re.findall(r'^<a id="(\S+)"></a>$', text, re.MULTILINE))
-    assert [c.label for c in ep.claims(paper) if c.anchor not in labels] == []
+    found = labels(ROOT / "book" / f"{paper}.ipynb")
+    assert [c.label for c in ep.claims(paper) if c.anchor not in found] == []
 
 
 @pytest.mark.parametrize("paper", papers.names())
