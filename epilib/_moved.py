@@ -21,6 +21,8 @@ _WITHIN_WORKS = (
     "bame2008 audit claims",
     "bame2008 claims_model claims.one_chain",
     *(f"bame2008 claims_{x} claims.{x}" for x in ("one_chain", "delays", "parallel")),
+    "elhia2014 audit claims",
+    *(f"elhia2014 claims_{x} claims.{x}" for x in ("threshold", "endemic", "figures")),
 )
 MOVED = {
     f"epilib.{old}{name}": f"epilib.{new}.{name}"

@@ -1,11 +1,6 @@
 """Elhia, Laaroussi, Rachik, Rachik and Labriji (2014): two infectious stages and treatment."""
 
-# isort: off
-from epilib.papers.elhia2014 import claims_threshold, claims_endemic, claims_figures  # noqa: F401
-
-# isort: on
-from epilib.papers.elhia2014.audit import STARTS, ledger
-from epilib.papers.elhia2014.claims_figures import CORRECTION
+from epilib.papers import ledger_on_demand
 from epilib.papers.elhia2014.models import siut, siutr
 from epilib.papers.elhia2014.printed import FIGURE_2, FIGURE_3, TABLE_1
 from epilib.papers.elhia2014.theorems import (
@@ -18,6 +13,7 @@ from epilib.papers.elhia2014.theorems import (
     five_cycle_coefficients,
     five_cycle_limit,
     formula,
+    groups,
     lyapunov_function,
     lyapunov_weights,
     r0,
@@ -25,6 +21,9 @@ from epilib.papers.elhia2014.theorems import (
     restriction,
     sojourn_times,
 )
+from epilib.papers.elhia2014.witnesses import CORRECTION, STARTS
+
+__getattr__ = ledger_on_demand(__name__)
 
 EXAMPLES = {"siutr": (siutr, FIGURE_3, STARTS[0]), "siut": (siut, FIGURE_3, STARTS[0])}
 
@@ -44,6 +43,7 @@ __all__ = [
     "five_cycle_coefficients",
     "five_cycle_limit",
     "formula",
+    "groups",
     "ledger",
     "lyapunov_function",
     "lyapunov_weights",

@@ -79,6 +79,11 @@ EQUATION_46 = (
     "((mu + gamma2 + alpha2 + d_T)*beta2 + gamma1*beta3)/Delta*S_bar",
     "((mu + gamma1 + alpha1 + d_U)*beta3 + gamma2*beta2)/Delta*S_bar",
 )
+#: The short forms of ``b2`` and ``b3``, which stand beside those.
+SHORT_46 = (
+    "(a33*beta2 + a32*beta3)/(a22*a33 - a23*a32)*S_bar",
+    "(a22*beta3 + a23*beta2)/(a22*a33 - a23*a22)*S_bar",
+)
 EQUATION_47 = (
     "(mu + b1*beta1*I_bar)*S_bar",
     "b3*a32*U_bar",

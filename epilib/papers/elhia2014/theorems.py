@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epilib.algebra.formulas import equilibrium_relations
+from epilib.algebra.formulas import equilibrium_relations, shorthand
 from epilib.analysis.lyapunov import cycle, volterra
 from epilib.errors import ModelError
 from epilib.model import Values
-from epilib.model.expressions import parse
 from epilib.papers.elhia2014.models import siut
 
 S, I, U, T = siut.symbols
@@ -22,27 +21,28 @@ S, I, U, T = siut.symbols
 BAR = {x: sp.Symbol(f"{x}_bar") for x in siut.symbols}
 _p, _Lambda, _mu = sp.symbols("p Lambda mu")
 _BETA = sp.symbols("beta1:4")
-_ENTRIES = {
-    "a11": "mu + delta + d_I",
-    "a21": "(1 - p)*delta",
-    "a22": "mu + gamma1 + alpha1 + d_U",
-    "a23": "gamma2",
-    "a31": "p*delta",
-    "a32": "gamma1",
-    "a33": "mu + gamma2 + alpha2 + d_T",
-}
+_read = shorthand(
+    a11="mu + delta + d_I",
+    a21="(1 - p)*delta",
+    a22="mu + gamma1 + alpha1 + d_U",
+    a23="gamma2",
+    a31="p*delta",
+    a32="gamma1",
+    a33="mu + gamma2 + alpha2 + d_T",
+    Delta="a22*a33 - a23*a32",
+    **{"lambda": "beta1*I + beta2*U + beta3*T"},
+)
 
 
-def formula(text: str) -> sp.Expr:
-    """Read a formula that may use the ``a11``, ..., ``a33`` of equation (6), and ``Delta``.
+def formula(text: Any) -> Any:
+    """Read formulas that may use ``lambda``, the ``a11``, ..., ``a33`` of (6), and ``Delta``.
 
     ``Delta`` is ``a22*a33 - a23*a32``, which is positive.
 
     >>> formula("a21 + a31").expand()
     delta
     """
-    entries = {sp.Symbol(name): parse(entry) for name, entry in _ENTRIES.items()}
-    return siut.expand(text).subs("Delta", parse("a22*a33 - a23*a32")).xreplace(entries)
+    return _read(text)
 
 
 def sojourn_times(values: Values | None = None) -> dict[str, Any]:
@@ -100,7 +100,7 @@ def at_equilibrium(expression: sp.Expr) -> sp.Expr:
 
     Formulas that become identical are equal at every equilibrium with positive entries.
     """
-    return expression.xreplace(_eliminated())
+    return sp.S(expression).xreplace(_eliminated())
 
 
 def disease_free_lyapunov() -> sp.Expr:
@@ -127,17 +127,22 @@ def lyapunov_function(values: Values | None = None) -> sp.Expr:
     return sp.Add(*(weight * volterra(x, bar) for weight, x, bar in terms))
 
 
-def cycles() -> list[sp.Expr]:
-    """The five brackets of equation (37) and the sixth that it lacks. None is ever positive."""
+def groups() -> list[list[sp.Expr]]:
+    """The five groups of ratios with product 1 in equation (36), and a sixth."""
     u1, u2, u3, u4 = (x / bar for x, bar in BAR.items())
     return [
-        cycle(u1, 1 / u1),
-        cycle(u4 / u3, u3 / u4),
-        cycle(1 / u1, u1 * u3 / u2, u2 / u3),
-        cycle(1 / u1, u1 * u4 / u2, u2 / u4),
-        cycle(1 / u1, u1 * u3 / u2, u4 / u3, u2 / u4),
-        cycle(1 / u1, u1 * u4 / u2, u3 / u4, u2 / u3),
+        [u1, 1 / u1],
+        [u4 / u3, u3 / u4],
+        [1 / u1, u1 * u3 / u2, u2 / u3],
+        [1 / u1, u1 * u4 / u2, u2 / u4],
+        [1 / u1, u1 * u3 / u2, u4 / u3, u2 / u4],
+        [1 / u1, u1 * u4 / u2, u3 / u4, u2 / u3],
     ]
+
+
+def cycles() -> list[sp.Expr]:
+    """The bracket of each of the :func:`groups`. None is ever positive."""
+    return [cycle(*group) for group in groups()]
 
 
 def cycle_coefficients(values: Values | None = None) -> list[Any]:
