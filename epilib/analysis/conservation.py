@@ -25,13 +25,14 @@ def conservation_laws(model: Model, values: Values | None = None) -> sp.Matrix:
 def conserved(changes: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp.Matrix:
     """The weights, as rows in reduced echelon form, under which ``changes`` sum to zero."""
     columns = [by_kernel(change, {TIME, *symbols}) for change in changes]
-    kernels = list(dict.fromkeys(kernel for column in columns for kernel in column))
+    kernels = {k: i for i, k in enumerate(dict.fromkeys(k for column in columns for k in column))}
     if not kernels:
         return sp.eye(len(changes))
-    table = sp.Matrix([[column.get(kernel, 0) for column in columns] for kernel in kernels])
+    entries = {(kernels[k], j): c for j, column in enumerate(columns) for k, c in column.items()}
+    table = sp.SparseMatrix(len(kernels), len(columns), entries)
     # Generic numbers decide cheaply the common case, in which nothing is conserved.
     generic = {s: sp.prime(20 + i) for i, s in enumerate(sp.ordered(table.free_symbols))}
-    for matrix in (table.xreplace(generic), table):
+    for matrix in [table.xreplace(generic), table] if generic else [table]:
         basis = DomainMatrix.from_Matrix(matrix).to_field().nullspace()
         if basis.shape[0] == 0:
             return sp.zeros(0, len(changes))

@@ -83,7 +83,7 @@ def draw(
     labels, notes = _labels(model, rates)
     widths: dict[tuple[str, str], float] = {}
     for ends, (_, half) in labels.items():
-        for edge in product(*map(read_end, ends)):
+        for edge in product(read_end(ends[0]), read_end(ends[1])):
             widths[edge] = max(half[0], widths.get(edge, 0))
     given = {model.compartment(name): cell for name, cell in (positions or {}).items()}
     cells = given or arrange(model.compartments, list(widths))

@@ -113,9 +113,8 @@ def substitute(expression: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) ->
         raise ModelError(f"Written out, a rate has more than {MAX_SIZE} parts.")
     if expression.is_Relational:
         return unfolded(expression.func(*parts))
-    return _bounded(
-        {sp.Pow: _power, sp.Abs: _absolute}.get(expression.func, expression.func)(*parts)
-    )
+    guarded: dict[type, Callable[..., sp.Expr]] = {sp.Pow: _power, sp.Abs: _absolute}
+    return _bounded(guarded.get(expression.func, expression.func)(*parts))
 
 
 def unfolded(comparison: Any) -> Any:
@@ -271,6 +270,8 @@ def _build(node: ast.expr, leaves: list[Any]) -> Any:
                 terms.append(value(node.right) * (1 if isinstance(node.op, ast.Add) else -1))
                 node = node.left
             return sp.Add(value(node), *terms)
+        case ast.BinOp(ast.UnaryOp(ast.USub(), left), ast.Mult() | ast.Div() as op, right):
+            return -value(ast.BinOp(left, op, right))  # or SymPy turns -(a - b)*x into (b - a)*x
         case ast.BinOp(left, ast.Mult(), right):
             return _bounded(value(left) * value(right))
         case ast.BinOp(left, ast.Div(), right):

@@ -11,12 +11,12 @@ import sympy as sp
 from epilib.errors import ModelError, excerpt, nearest
 from epilib.model.equations import read_equations
 from epilib.model.expressions import TIME, differentiate, exact, parse, substitute
-from epilib.model.flows import Event, Flow, read_flows
+from epilib.model.flows import Event, Flow, read_end, read_flows, write_end
 from epilib.model.names import clean_name
 from epilib.model.notation import tex
 from epilib.model.numeric import Array, Numeric, compile_formulas
 from epilib.model.terms import infer_flows
-from epilib.model.values import Values, finite, finite_array, renamed
+from epilib.model.values import Values, finite, finite_array, no_value, renamed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +50,8 @@ class Model:
     I*S*beta/(I + S) - I*gamma
     """
 
+    uncountable = ""  #: why the flows' events are not those of individuals, if they are not
+
     def __init__(
         self,
         flows: str | Iterable[Flow | str],
@@ -62,8 +64,9 @@ class Model:
         latex: Mapping[str, str] | None = None,
         compartments: Iterable[str] = (),
         events: Iterable[Event] = (),
-        new_infections: Iterable[tuple[str | None, str]] | None = None,
+        new_infections: Iterable[tuple[str | None, str | None]] | None = None,
     ) -> None:
+        typed = not isinstance(flows, tuple) or not all(isinstance(f, Flow) for f in flows)
         self.flows = read_flows(flows)
         self.name, self.discrete = name, discrete
         self.meanings, self.latex = renamed(meanings or {}), renamed(latex or {})
@@ -72,9 +75,7 @@ class Model:
         if not self.compartments:
             raise ModelError("The model has no flows. Write one per line, as 'S -> I : beta*S*I'.")
         self.symbols = tuple(map(sp.Symbol, self.compartments))
-        marked = {
-            self.compartment(n) for n in ([infected] if isinstance(infected, str) else infected)
-        }
+        marked = set(map(self.compartment, _names(infected)))
         self.infected = tuple(n for n in self.compartments if n in marked)
         self.where = {key: parse(text) for key, text in renamed(where or {}).items()}
         if TIME.name in (*self.compartments, *self.where):
@@ -92,7 +93,9 @@ class Model:
         self.parameters = tuple(sorted(used - {TIME.name, *self.compartments}))
         self.autonomous = not self.events and not any(rate.has(TIME) for rate in self.rates)
         self._written: dict[str, sp.Expr] | None = None
-        self._refuse_run_together_names()
+        self._parameters = set(self.parameters)
+        if typed:
+            self._refuse_run_together_names()
 
     @classmethod
     def from_equations(
@@ -106,6 +109,7 @@ class Model:
         """A model from each compartment's derivative or, for a map, its next value.
 
         A term that one equation loses and another gains becomes a flow between the two.
+        Brackets such as ``(1 - u)`` and ``(1 - exp(-b*I))`` stay whole.
 
         >>> sis = Model.from_equations({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, infected=["I"])
         >>> print(*sis.flows, sep="; ")
@@ -113,9 +117,9 @@ class Model:
         """
         written, where, discrete = read_equations(equations, where, discrete)
         derived = write_out({key: parse(text) for key, text in renamed(where or {}).items()})
-        varying = {TIME, *map(sp.Symbol, written)}
+        varying = set(map(sp.Symbol, written))
         # Totals such as N stay as they are written; other names would hide terms that match.
-        totals = {n for n, f in derived.items() if f.is_Add and set(f.args) <= varying - {TIME}}
+        totals = {n for n, f in derived.items() if f.is_Add and set(f.args) <= varying}
         hidden = {
             sp.Symbol(n): parse(f) for n, f in renamed(where or {}).items() if n not in totals
         }
@@ -124,7 +128,8 @@ class Model:
             sp.Symbol(n): f for n, f in write_out({s.name: f for s, f in hidden.items()}).items()
         }
         changes = {key: substitute(change, opened) for key, change in changes.items()}
-        flows = infer_flows(changes, varying | set(map(sp.Symbol, totals)))
+        infected = _names(infected)
+        flows = infer_flows(changes, totals, infected, discrete)
         model = cls(flows, infected, where, discrete, **{"compartments": written, **options})
         model._written = written
         return model
@@ -142,26 +147,39 @@ class Model:
     @cached_property
     def rhs(self) -> dict[str, sp.Expr]:
         """Inflows minus outflows, derived names written out: ``dx/dt``, or ``x(t+1) - x(t)``."""
-        return self._balance(self.rates)
+        return self.balance(self.rates)
 
     @cached_property
     def equations(self) -> dict[str, sp.Expr]:
         """``dx/dt``, or ``x(t+1)`` for a map, with derived names as they were written."""
         if self._written is not None:
             return self._written
-        balance = self._balance([flow.rate for flow in self.flows])
+        balance = self.balance([flow.rate for flow in self.flows])
         return {n: f + sp.Symbol(n) if self.discrete else f for n, f in balance.items()}
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
         """The Jacobian of :attr:`rhs`. That of a map is this plus the identity."""
-        rows = [[differentiate(f, x) for x in self.symbols] for f in self.rhs.values()]
-        return sp.ImmutableMatrix(rows)
+        column = {x: j for j, x in enumerate(self.symbols)}
+        entries = {
+            (i, column[x]): differentiate(f, x)
+            for i, f in enumerate(self.rhs.values())
+            for x in f.free_symbols & column.keys()
+        }
+        return sp.ImmutableMatrix(sp.SparseMatrix(len(column), len(column), entries))
 
     @cached_property
     def numeric(self) -> Numeric:
         """The rates, right-hand side and Jacobian as numerical functions."""
         return Numeric(self)
+
+    def balance(self, rates: Sequence[sp.Expr]) -> dict[str, sp.Expr]:
+        """Each compartment's inflows minus its outflows, if the flows had these rates."""
+        terms: dict[str, list[sp.Expr]] = {name: [] for name in self.compartments}
+        for flow, rate in zip(self.flows, rates, strict=True):
+            for name, count in flow.change.items():
+                terms[name].append(count * rate)
+        return {name: sp.Add(*parts) for name, parts in terms.items()}
 
     def expand(self, formula: object) -> sp.Expr:
         """Read a formula and write out the derived names in it."""
@@ -193,7 +211,7 @@ class Model:
         for name in sorted(given.keys() - known):
             raise ModelError(f"{name!r} is not a parameter. {nearest(name, known)}")
         if missing := [symbol.name for symbol in symbols if symbol.name not in given]:
-            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+            raise no_value(missing)
         arrays = {name: finite_array(name, value) for name, value in given.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         result = compile_formulas([expanded], symbols)([arrays[s.name] for s in symbols])[0]
@@ -211,7 +229,7 @@ class Model:
         if key in self.compartments or key in self.derived:
             kind = "derived name" if key in self.derived else "compartment"
             raise ModelError(f"{key!r} is a {kind}, not a parameter, so it takes no value here.")
-        if key not in self.parameters:
+        if key not in self._parameters:
             raise ModelError(f"{key!r} is not a parameter. {nearest(key, self.parameters)}")
         return key
 
@@ -219,7 +237,7 @@ class Model:
         """The checked value of every parameter, in the order of ``parameters``."""
         given = {self.parameter(key): value for key, value in renamed(values).items()}
         if missing := [name for name in self.parameters if name not in given]:
-            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+            raise no_value(missing)
         return np.array([finite(name, given[name]) for name in self.parameters])
 
     def state_vector(self, state: Values) -> Array:
@@ -268,31 +286,27 @@ class Model:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "numeric"}
 
-    def _balance(self, rates: Sequence[sp.Expr]) -> dict[str, sp.Expr]:
-        terms: dict[str, list[sp.Expr]] = {name: [] for name in self.compartments}
-        for flow, rate in zip(self.flows, rates, strict=True):
-            for name, count in flow.change.items():
-                terms[name].append(count * rate)
-        return {name: sp.Add(*parts) for name, parts in terms.items()}
-
     def _event(self, time: object, changes: Values) -> Event:
         when = self.expand(time)
         if when.has(TIME, *self.symbols):
             raise ModelError(f"An event's time may depend on parameters only, unlike {when}.")
         return Event(when, {self.compartment(n): self.expand(f) for n, f in changes.items()})
 
-    def _ends(self, source: str | None, target: str) -> tuple[str | None, str]:
-        ends = (self.compartment(source) if source else None, self.compartment(target))
-        if ends not in [flow[:2] for flow in self.flows] or ends[1] not in self.infected:
+    def _ends(self, source: str | None, target: str | None) -> tuple[str | None, str | None]:
+        ends = (write_end(read_end(source)), write_end(read_end(target)))
+        if not any(f[:2] == ends and f.gives.keys() & self.infected for f in self.flows):
             raise ModelError(f"new_infections: {ends} is no flow into an infected compartment.")
         return ends
 
     def _refuse_run_together_names(self) -> None:
-        """Catch ``gammaI`` typed for ``gamma*I``: an outflow that ignores its own source."""
+        """Catch ``gammaI`` typed for ``gamma*I``: an outflow that ignores its own source.
+
+        A tuple of flows, as a model or an SBML file has them, was not typed.
+        """
         for flow, rate in zip(self.flows, self.rates, strict=True):
             if flow.source not in self.compartments or rate.has(sp.Symbol(flow.source)):
                 continue
-            for name in sorted({s.name for s in rate.free_symbols} & set(self.parameters)):
+            for name in sorted({s.name for s in rate.free_symbols} & self._parameters):
                 stem, factors = name, list[str]()
                 while end := next((n for n in self.compartments if stem.endswith(n)), None):
                     stem, factors = stem.removesuffix(end), [end, *factors]
@@ -303,6 +317,10 @@ class Model:
                         f"{'*'.join(filter(None, [stem, *factors]))} for a product, or "
                         f"{stem}_{''.join(factors)} for one name."
                     )
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    return list(map(clean_name, [names] if isinstance(names, str) else names))
 
 
 def write_out(where: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:

@@ -30,6 +30,8 @@ def plain(text: str) -> str:
     >>> plain("μ·E₁ − I²")
     'μ*E1 - I^(2)'
     """
+    if text.isascii():
+        return text
     text = _SUPERSCRIPTS.sub(lambda match: f"^({match[0]})", text)
     text = _SUBSCRIPT_LETTERS.sub(lambda match: f"_{match[0]}", text)
     return unicodedata.normalize("NFKC", text).translate(_SIGNS)
@@ -46,6 +48,8 @@ def clean_name(name: object) -> str:
     >>> clean_name("β₁"), clean_name("μ_S")
     ('beta1', 'mu_S')
     """
+    if isinstance(name, str) and name.isascii() and name.isidentifier():
+        return str(name)
     text = plain(str(name)).strip()
     for part in text.split("_"):
         if re.search(r"[^\W\d]", part[1:]) and any(letter in GREEK for letter in part):

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
+from scipy import sparse
 
 from epilib.model.expressions import TIME
+from epilib.model.slopes import Tangent
 
 if TYPE_CHECKING:
     from epilib.model.model import Model
@@ -49,11 +52,11 @@ class Numeric:
 
     def __init__(self, model: "Model") -> None:
         self._model = model
+        self._parameters = [sp.Symbol(name) for name in model.parameters]
 
     def compile(self, formulas: Iterable[sp.Expr]) -> Callable[[Any, Any, Any], list[Any]]:
         """Turn formulas in time, compartments and parameters into a function of ``(t, x, p)``."""
-        parameters = [sp.Symbol(name) for name in self._model.parameters]
-        return compile_formulas(formulas, TIME, self._model.symbols, parameters)
+        return compile_formulas(formulas, TIME, self._model.symbols, self._parameters)
 
     def rates(self, t: float, x: Any, p: Any) -> Array:
         """The rate of each flow."""
@@ -70,11 +73,40 @@ class Numeric:
         return self._model.stoichiometry.dot(self.rates(t, x, p))
 
     def jacobian(self, t: float, x: Any, p: Any) -> Array:
-        """The Jacobian of :meth:`rhs`."""
+        """The Jacobian of :meth:`rhs`. At an empty compartment, it is taken from inside."""
+        if self.large:
+            return np.asarray(
+                (sparse.csr_array(self._model.stoichiometry) @ self.slopes(t, x, p)).toarray()
+            )
         places, entries = self._jacobian
         matrix = np.zeros(self._model.jacobian.shape)
-        matrix.flat[places] = entries(t, x, p)
-        return matrix
+        matrix.flat[places] = entries(
+            t, np.where(np.equal(x, 0), 1e-150, x) if self._kinked else x, p
+        )
+        return np.where(abs(matrix) < 1e-100, 0, matrix) if self._kinked else matrix
+
+    def slopes(self, t: float, x: Any, p: Any) -> sparse.csr_array:
+        """The derivative of each flow's rate in each compartment. Nothing is compiled."""
+        model = self._model
+        column = {symbol: j for j, symbol in enumerate(model.symbols)}
+        names = [TIME, *column, *self._parameters]
+        point = dict(zip(names, np.r_[t, x, p].astype(float), strict=True))
+        tangent = Tangent(point, column.keys(), (s for s in column if not point[s]))
+        rows = [tangent(rate)[1] for rate in model.rates]
+        slopes = [slope for row in rows for slope in row.values()]
+        places = [column[s] for row in rows for s in row], np.cumsum([0, *map(len, rows)])
+        return sparse.csr_array((slopes, *places), (len(rows), len(column)), float)
+
+    @cached_property
+    def large(self) -> bool:
+        """Whether the rates hold so many compartments that symbolic derivatives would be slow."""
+        compartments = set(self._model.symbols)
+        held = accumulate(len(rate.free_symbols & compartments) for rate in self._model.rates)
+        return any(count > 300 for count in held)
+
+    @cached_property
+    def _kinked(self) -> bool:
+        return any(rate.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs) for rate in self._model.rates)
 
     @cached_property
     def _rates(self) -> Callable[..., list[Any]]:

@@ -1,7 +1,8 @@
-"""Split equations into terms, and recover flows by matching the terms' signs."""
+"""Split equations into the terms that their author wrote, and recover flows by matching them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass
 from itertools import product
 
 import sympy as sp
@@ -10,19 +11,27 @@ from epilib.errors import ModelError
 from epilib.model.expressions import MAX_SIZE
 from epilib.model.flows import Flow
 
+#: A signed number and a product that is taken to be positive; apart, or SymPy multiplies out.
+Term = tuple[sp.Rational, sp.Expr]
 
-def summands(expression: sp.Expr) -> list[sp.Expr]:
-    """Multiply out products of sums, leaving denominators, powers and functions whole."""
-    if expression.is_Add:
-        return [term for part in expression.args for term in summands(part)]
-    if not expression.is_Mul:
-        return [expression]
-    terms = [sp.S.One]
-    for factor in map(summands, expression.args):
-        if len(terms) * len(factor) > MAX_SIZE:
-            raise ModelError(f"Multiplied out, an equation has more than {MAX_SIZE} terms.")
-        terms = [a * b for a, b in product(terms, factor)]
-    return terms
+
+def terms(formula: sp.Expr, sign: Callable[[list[Term]], int] = lambda _: 0) -> list[Term]:
+    """Multiply out, but for denominators, powers, functions and brackets that have a ``sign``."""
+    found = []
+    for summand in sp.Add.make_args(formula):
+        number, rest = summand.as_coeff_Mul()
+        brackets = [factor for factor in sp.Mul.make_args(rest) if factor.is_Add]
+        if brackets:
+            rest = sp.Mul(*(factor for factor in sp.Mul.make_args(rest) if not factor.is_Add))
+        products = [(number, rest)]
+        for bracket in brackets:
+            parts = terms(bracket, sign)
+            parts = [(sp.Integer(way), way * bracket)] if (way := sign(parts)) else parts
+            if len(products) * len(parts) > MAX_SIZE:
+                raise ModelError(f"Multiplied out, an equation has more than {MAX_SIZE} terms.")
+            products = [(a * b, x * y) for (a, x), (b, y) in product(products, parts)]
+        found += products
+    return [term for term in found if term[0]]
 
 
 def by_kernel(expression: sp.Expr, varying: Set[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
@@ -33,65 +42,213 @@ def by_kernel(expression: sp.Expr, varying: Set[sp.Symbol]) -> dict[sp.Expr, sp.
     {1: 2, x: b}
     """
     found = defaultdict(list)
-    for term in summands(expression):
-        factors = sp.Mul.make_args(term)
-        kernel = [factor for factor in factors if factor.free_symbols & varying]
-        found[sp.Mul(*kernel)].append(sp.Mul(*(f for f in factors if f not in kernel)))
-    totals = {kernel: sp.Add(*found[kernel]) for kernel in sp.ordered(found)}
+    for number, rate in terms(expression):
+        kernel = _kernel(rate, varying)
+        found[kernel].append(number * rate / kernel)
+    totals = {kernel: sp.Add(*parts) for kernel, parts in found.items()}
     return {kernel: total for kernel, total in totals.items() if total != 0}
 
 
-def infer_flows(changes: Mapping[str, sp.Expr], varying: Set[sp.Symbol]) -> list[Flow]:
-    """Flows whose balance is ``changes``: a loss that is a gain elsewhere is a transfer."""
-    table: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)
-    for name, change in changes.items():
-        for kernel, coefficient in by_kernel(change, varying).items():
-            table[kernel][name] = coefficient
-    rates: dict[tuple[str | None, str | None], sp.Expr] = defaultdict(int)
-    held_back = rates.copy()
-    inflows = []
-    for kernel, left in table.items():
-        while transfer := _next_transfer(kernel, left):
-            source, target, amount = transfer
-            left[source] += amount
-            left[target] -= amount
-            backward = _is_factor(target, kernel) and not _is_factor(source, kernel)
-            (held_back if backward else rates)[source, target] += amount * kernel
-        for name, coefficient in left.items():
-            if _gains(coefficient) != 0 and not kernel.has(sp.Symbol(name)):
-                inflows.append(Flow(None, name, sp.factor_terms(coefficient) * kernel))
-                continue
-            if (gain := _gains(coefficient)) != 0:
-                inflows.append(Flow(None, name, gain * kernel))
-            rates[name, None] += (gain - coefficient) * kernel
-    # A map's S*exp(-beta*I) is the share of S's outflow that stays behind, not a flow into S.
-    for (one, other), rate in held_back.items():
-        if (other, one) in rates:
-            rates[other, one] -= rate
-        else:
-            rates[one, other] += rate
-    merged = [Flow(*ends, sp.factor_terms(rate)) for ends, rate in rates.items() if rate != 0]
-    return inflows + merged
+def infer_flows(
+    changes: Mapping[str, sp.Expr], totals: Iterable[str], infected: Iterable[str], discrete: bool
+) -> list[Flow]:
+    """Flows whose balance is ``changes``: a gain that is a loss elsewhere is a transfer.
+
+    ``totals`` are derived names, such as ``N``, that vary with the compartments.
+    """
+    compartments, ill = set(map(sp.Symbol, changes)), set(map(sp.Symbol, infected))
+    names = _Names(compartments | set(map(sp.Symbol, totals)), compartments - ill, ill)
+    books = [_Book(sp.Symbol(name), change, names, discrete) for name, change in changes.items()]
+    rates: dict[tuple[str | None, str | None, sp.Expr], list[sp.Expr]] = defaultdict(list)
+    moved = True
+    while moved:  # paying (1 - p)*x uncovers the loss p*x
+        moved = False
+        gains = [(book, gain) for book in books for gain in book.gains]
+        for target, gain in sorted(gains, key=lambda pair: len(_monomials([pair[1]])) == 1):
+            owed, factors = _monomials([gain]), _factors(gain[1])
+            sources = sorted(books, key=lambda book: (book.x not in factors, book.x in ill))
+            for source in sources if gain in target.gains else ():
+                if source is not target and source.pay(owed):
+                    target.gains.remove(gain)
+                    rates[source.x.name, target.x.name, sp.S.One].append(sp.Mul(*gain))
+                    moved = True
+                    break
+    for book in books:
+        for gain in book.births():
+            rates[None, book.x.name, _kernel(gain[1], names.varying)].append(sp.Mul(*gain))
+        rates[book.x.name, None, sp.S.One] = book.deaths()
+    flows = [Flow(a, b, _gathered(sp.Add(*parts))) for (a, b, _), parts in rates.items()]
+    return sorted((f for f in flows if f.rate != 0), key=lambda f: (bool(f.source), not f.target))
 
 
-def _is_factor(name: str, kernel: sp.Expr) -> bool:
-    return not sp.S(kernel.as_powers_dict().get(sp.Symbol(name), 0)).is_nonpositive
+@dataclass
+class _Names:
+    varying: Set[sp.Symbol]
+    healthy: Set[sp.Symbol]
+    infected: Set[sp.Symbol]
 
 
-def _gains(coefficient: sp.Expr) -> sp.Expr:
-    return sp.Add(*(term for term in sp.Add.make_args(coefficient) if term.as_coeff_Mul()[0] > 0))
+class _Book:
+    """One equation: its gains as they were written, and its losses multiplied out."""
+
+    def __init__(self, x: sp.Symbol, change: sp.Expr, names: _Names, discrete: bool) -> None:
+        self.x, self.names, self.discrete = x, names, discrete
+        written = [part for term in terms(change, self._share) for part in self._opened(term)]
+        if x in names.infected and all(number < 0 for number, _ in written):  # (R0 - 1)*I
+            written = terms(change)
+        written = self._regrouped(written)
+        gains = [term for term in written if term[0] > 0]
+        if discrete and any(number < 0 and rate == x for number, rate in written):
+            staying = [term for term in gains if _monomials([term]).get(x) == 1]
+            staying = staying or [term for term in gains if self._survives(term[1])]
+            gains = [term for term in gains if term not in staying]
+        self.gains = gains
+        self._written = [term for term in written if term not in gains]
+        self.losses = _monomials(self._written)
+
+    def pay(self, owed: Mapping[sp.Expr, sp.Rational]) -> bool:
+        """Take another equation's gain out of this one's losses, if they hold its leading term.
+
+        A gain of this one that the other subtracts, as in ``S*exp(-I)`` and ``S*(1 - exp(-I))``,
+        is the share that stays behind.
+        """
+        leads = _leading({rate: number for rate, number in owed.items() if number > 0})
+        covered = all(self.losses.get(rate, 0) <= -owed[rate] for rate in leads)
+        if not covered and not (self.discrete and len(owed) > 1):
+            return False
+        staying = [
+            gain
+            for gain in (self.gains if len(owed) > 1 else ())
+            if all(k * owed.get(rate, 0) < 0 for rate, k in _monomials([gain]).items())
+        ]
+        if not covered and not any(self.x in _factors(rate) for _, rate in staying):
+            return False
+        self.gains = [gain for gain in self.gains if gain not in staying]
+        for rate, number in [*owed.items(), *_monomials(staying).items()]:
+            self.losses[rate] += number
+        return True
+
+    def births(self) -> list[Term]:
+        """The gains that no one paid. Of ``r*S*(1 - S/K)``, uninfected, a part is deaths."""
+        found = []
+        for gain in self.gains:
+            parts = terms(sp.Mul(*gain), self._of_parameters)
+            deaths = [part for part in parts if part[0] < 0]
+            if self.x in self.names.infected or any(self.x not in _factors(r) for _, r in deaths):
+                parts, deaths = [gain], []
+            found += [part for part in parts if part not in deaths]
+            for rate, number in _monomials(deaths).items():
+                self.losses[rate] += number
+        return found
+
+    def deaths(self) -> list[sp.Expr]:
+        """The losses that no one gained, in their own brackets where these are intact."""
+        left, whole = dict(self.losses), []
+        for term in self._written:
+            if term[0] < 0 and (parts := _monomials([term])).items() <= left.items():
+                left = {rate: number for rate, number in left.items() if rate not in parts}
+                whole.append(term)
+        return [sp.Mul(-k, rate) for k, rate in [*whole, *((k, r) for r, k in left.items())]]
+
+    def _of_parameters(self, parts: list[Term]) -> int:
+        """The sign of a difference of parameters: ``1 - u`` is positive, and so is ``a - b``."""
+        if any(self._varies(rate) for _, rate in parts) or len({k > 0 for k, _ in parts}) == 1:
+            return 0
+        net = _monomials(parts)
+        return -1 if all(net[rate] < 0 for rate in _leading(net)) else 1
+
+    def _share(self, parts: list[Term]) -> int:
+        """Also ``1 - exp(-b*I)`` and ``N - I - R``: a whole, less parts that vary."""
+        wholes = [rate for number, rate in parts if number > 0]
+        less = [rate for number, rate in parts if number < 0]
+        compartments = self.names.healthy | self.names.infected
+        single = len(wholes) == 1 and (wholes[0].is_Atom or not wholes[0].has(*compartments))
+        if single and less and all(map(self._varies, less)):
+            return 1
+        return self._of_parameters(parts)
+
+    def _opened(self, term: Term) -> list[Term]:
+        """The term, or its parts if it nets gains and losses: ``-I*(g - b*S)``, ``(b - g)*I``."""
+        number, rate = term
+        if number < 0 and any(f.is_Add and self._varies(f) for f in _factors(rate)):
+            return terms(number * rate, self._of_parameters)
+        if number > 0 and _kernel(rate, self.names.varying) == self.x:
+            net = _monomials([term])
+            if any(net[lead] < 0 for lead in _leading(net)):
+                return self._regrouped(terms(number * rate))
+        return [term]
+
+    def _regrouped(self, written: list[Term]) -> list[Term]:
+        """Put back the brackets of what was multiplied out, as in ``b*S*I - u*b*S*I``."""
+        gains = [term for term in written if term[0] > 0 and term[1] != self.x]
+        for gain in sorted(gains, key=lambda term: len(sp.Mul.make_args(term[1]))):
+            if gain in written and any(k < 0 and self._part_of(gain, (k, r)) for k, r in written):
+                group = [term for term in written if term == gain or self._part_of(gain, term)]
+                group = [t for t in written if any(self._scales(r, t[1]) for _, r in group)]
+                share = sp.Add(*(k * rate / gain[1] / gain[0] for k, rate in group))
+                written = [t for t in written if t not in group] + [(gain[0], gain[1] * share)]
+        return written
+
+    def _part_of(self, gain: Term, term: Term) -> bool:
+        whole, (number, rate) = gain[1], term
+        kernel = _kernel(whole, self.names.varying)
+        if not _divides(kernel, rate):
+            return False
+        if self._scales(whole, rate):
+            return True
+        if number > 0 or not self._varies(rate) or _kernel(rate, self.names.varying) == self.x:
+            return False
+        related = bool(whole.free_symbols & rate.free_symbols - self.names.varying)
+        if self.x not in _factors(rate):  # no way out of an empty compartment
+            return kernel != 1 or related
+        contact = bool(self.names.healthy & _factors(whole))
+        return self.x in self.names.infected and kernel != 1 and (related or contact)
+
+    def _scales(self, whole: sp.Expr, rate: sp.Expr) -> bool:
+        return _divides(whole, rate) and not self._varies(rate / whole)
+
+    def _survives(self, rate: sp.Expr) -> bool:
+        """Whether a gain of a map is what remains of the compartment."""
+        others = _factors(rate) - {self.x}
+        if self.x not in self.names.infected:
+            return _kernel(rate, self.names.varying) == self.x
+        contact = any(f in self.names.healthy or (f.is_Add and self._varies(f)) for f in others)
+        return self.x in _factors(rate) and not contact
+
+    def _varies(self, formula: sp.Expr) -> bool:
+        return bool(formula.free_symbols & self.names.varying)
 
 
-def _next_transfer(kernel: sp.Expr, left: Mapping[str, sp.Expr]) -> tuple[str, str, sp.Expr] | None:
-    """An amount that one compartment loses and another gains; whole coefficients go first."""
-    owners = [name for name in left if _is_factor(name, kernel)]
-    gainers = [name for name in left if _gains(left[name]) != 0]
-    offers = [(name, left[name]) for name in gainers if name not in owners]
-    offers += [(name, t) for name in gainers for t in sp.Add.make_args(_gains(left[name]))]
-    for sources in (owners, list(left)):
-        for (target, amount), source in product(offers, sources):
-            losses = left[source].as_coefficients_dict()
-            wanted = _gains(amount).as_coefficients_dict().items()
-            if source != target and all(losses.get(term, 0) <= -size for term, size in wanted):
-                return source, target, amount
-    return None
+def _monomials(parts: Iterable[Term]) -> dict[sp.Expr, sp.Rational]:
+    net: dict[sp.Expr, sp.Rational] = defaultdict(int)
+    for number, rate in parts:
+        for k, monomial in terms(rate):
+            net[monomial] += number * k
+    return net
+
+
+def _leading(net: Mapping[sp.Expr, sp.Rational]) -> list[sp.Expr]:
+    """The monomials of fewest factors, which decide the sign if all names are small."""
+    degrees = {
+        rate: len(sp.Mul.make_args(rate)) - (rate == 1) for rate, number in net.items() if number
+    }
+    least = min(degrees.values(), default=0)
+    return [rate for rate, degree in degrees.items() if degree == least]
+
+
+def _factors(rate: sp.Expr) -> set[sp.Expr]:
+    """What vanishes with a product: its factors, without exponents and denominators."""
+    powers = (f.args if f.is_Pow else (f, sp.S.One) for f in sp.Mul.make_args(rate))
+    return {base for base, exponent in powers if not exponent.is_negative and base != 1}
+
+
+def _divides(whole: sp.Expr, rate: sp.Expr) -> bool:
+    return _factors(whole) <= _factors(rate) and not _factors(whole / rate) & _factors(whole)
+
+
+def _kernel(rate: sp.Expr, varying: Set[sp.Symbol]) -> sp.Expr:
+    return sp.Mul(*(f for f in sp.Mul.make_args(rate) if f.free_symbols & varying))
+
+
+def _gathered(rate: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(rate) if rate.is_Add else rate

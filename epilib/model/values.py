@@ -1,5 +1,6 @@
 """Checks of the names and numbers that users pass in."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -43,6 +44,8 @@ def finite_array(name: str, value: Any) -> Array:
 
 def finite(name: str, value: Any) -> float:
     """The value of ``name`` as one finite number."""
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     array = finite_array(name, value)
     if array.ndim:
         raise ModelError(

@@ -71,12 +71,14 @@ def _convert(contents: Contents, infected: Iterable[str] | None) -> tuple[Model,
     for reaction in contents.reactions:
         with blame(f"reaction {reaction.getId()!r}"):
             flows += reactions.flows(contents, reaction, varying)
-    if contents.changing:
-        flows += Model.from_equations(_named(contents.changing), where=_named(where)).flows
 
     marks = _marks(contents.model)
     infected = marks.get("infected", "").split() if infected is None else infected
     infected = [infected] if isinstance(infected, str) else list(infected)
+    infected = [str(contents.symbol.get(name, name)) for name in infected]
+    if rules := _named(contents.changing):
+        ruled = [name for name in infected if name in rules]
+        flows += Model.from_equations(rules, ruled, _named(where)).flows
     pairs = [pair.partition(":") for pair in marks.get("newInfections", "").split()]
     ends = [(read_end(source), read_end(target)) for source, _, target in pairs]
     timed = list(events.as_events(contents, found, state))
@@ -85,8 +87,8 @@ def _convert(contents: Contents, infected: Iterable[str] | None) -> tuple[Model,
     used = set().union(*(formula.free_symbols for formula in formulas))
     where |= {x: exact(contents.value(x)) for x in held if x not in {*used, *where, *state}}
     model = Model(
-        flows,
-        [str(contents.symbol.get(name, name)) for name in infected],
+        tuple(flows),
+        infected,
         _named(where),
         name=contents.model.getName() or contents.model.getId(),
         meanings=contents.meanings,

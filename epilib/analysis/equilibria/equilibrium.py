@@ -1,5 +1,6 @@
 """Equilibria and their local stability."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -9,17 +10,22 @@ from numpy.typing import NDArray
 from scipy.linalg import matrix_balance, null_space
 
 from epilib.algebra.elimination import Undecided, nonnegative_solutions
+from epilib.analysis.checks import check_equilibrium
 from epilib.analysis.conservation import conservation_laws, conserved
 from epilib.analysis.equilibria.search import search
 from epilib.analysis.threshold.disease_free import (
+    State,
+    Uninfected,
     ask_for_population,
-    find_disease_free,
+    describe,
     require_analysable,
 )
-from epilib.errors import ModelError
+from epilib.analysis.threshold.reproduction import floats
+from epilib.errors import ModelError, ModelWarning
 from epilib.model import Model, Values
 from epilib.model.expressions import exact
 from epilib.model.numeric import Array
+from epilib.model.slopes import Tangent
 
 
 @dataclass(frozen=True)
@@ -56,11 +62,12 @@ class Equilibria(list[Equilibrium]):
 
 
 def equilibria(model: Model, values: Values, at: Values | None = None) -> Equilibria:
-    """The disease-free state and then the endemic ones, stable or not, by rising infection.
+    """The disease-free states and then the endemic ones, stable or not, by rising infection.
 
     With rates that are rational in the compartments, the endemic states come from exact
-    elimination and the list is ``complete``. Otherwise they come from a seeded search, and
-    ``note`` says so. In a closed population ``at`` fixes the conserved totals.
+    elimination and the list is ``complete``. Otherwise, and in a large model, they come from a
+    seeded search, and ``note`` says so. It also names any disease-free state that repels even
+    without infection. In a closed population ``at`` fixes the conserved totals.
 
     >>> sis = Model("S -> I : b*S*I \\n I -> S : g*I", infected=["I"])
     >>> equilibria(sis, {"b": 2, "g": 1}, at={"S": 1})[-1]
@@ -69,58 +76,91 @@ def equilibria(model: Model, values: Values, at: Values | None = None) -> Equili
     require_analysable(model)
     p, numbers = model.parameter_vector(values), model.exact_values(values)
     laws = conservation_laws(model, values)
-    reference = None if at is None else sp.Matrix([exact(x) for x in model.state_vector(at)])
-    found, notes = [], []
-    try:
-        free = find_disease_free(model, values, at)
-    except ModelError as error:
-        notes.append(str(error))
+    states, notes = _disease_free_states(model, numbers, at)
+    found = [_disease_free(model, state, p, numbers) for state in states]
+    if at is not None:
+        reference = sp.Matrix([exact(x) for x in model.state_vector(at)])
+    elif states or not laws.rows:
+        reference = sp.Matrix(list(states[0].values()) if states else [1] * len(model.symbols))
     else:
-        if free.steady and free.open_sizes:
-            raise ask_for_population("Each equilibrium", free.open_sizes)
-        if free.steady:
-            reference = reference or sp.Matrix(list(free.state.values()))
-            found.append(_disease_free(model, free.state, p, numbers))
-        else:
-            notes.append("Without the disease the population has no steady size.")
-    if reference is None and laws.rows:
         raise ask_for_population("Each equilibrium", model.symbols[:1])
-    reference = reference or sp.ones(len(model.symbols), 1)
 
-    equations = [f.xreplace(numbers) for f in model.rhs.values()]
-    equations += list(laws * (sp.Matrix(model.symbols) - reference))
-    weights = _floats(laws)
+    weights, sizes = floats(laws), floats(reference).ravel()
+    counters = _counters(model, laws)
     try:
+        if model.numeric.large:
+            raise Undecided("the model is too large for exact elimination")
+        equations = [x if x in counters else model.rhs[x.name] for x in model.symbols]
+        equations = [f.xreplace(numbers) for f in equations]
+        equations += list(laws * (sp.Matrix(model.symbols) - reference))
         infected = [sp.Symbol(name) for name in model.infected]
         points = list(map(np.array, nonnegative_solutions(equations, model.symbols, infected)))
         complete = True
         notes.append("Exact elimination shows that there is no other endemic state.")
     except Undecided as reason:
-        sizes = _floats(reference).ravel()
-        points = search(model, p, weights, weights @ sizes, sizes.sum() or 1.0)
+        ignored = np.array([x in counters for x in model.symbols])
+        points = search(model, p, weights, weights @ sizes, sizes.sum() or 1.0, ignored)
         complete = False
         notes.append(f"Found by a numerical search, as {reason}; there may be others.")
     carriers = np.isin(model.compartments, model.infected)
     for x in sorted(points, key=lambda x: x[carriers].sum()):
-        spectrum = _restricted_spectrum(model.numeric.jacobian(0, x, p), weights)
-        found.append(_classify(model, x, spectrum))
-    return Equilibria(found, complete, " ".join(notes))
+        changes = zip(model.symbols, model.numeric.rhs(0, x, p), strict=True)
+        if growing := [y.name for y, change in changes if y in counters and change]:
+            notes.append(_COUNTER.format(", ".join(growing)))
+            warnings.warn(notes[-1], ModelWarning, stacklevel=2)
+        else:
+            spectrum = _restricted_spectrum(model.numeric.jacobian(0, x, p), weights)
+            found.append(_classify(model, x, spectrum))
+    for each in found:
+        check_equilibrium(model, np.array([*each.state.values()]), p, weights, weights @ sizes)
+    return Equilibria(found, complete, " ".join(dict.fromkeys(notes)))
 
 
-def _disease_free(
-    model: Model, state: dict[sp.Symbol, sp.Expr], p: Array, numbers: dict[sp.Symbol, sp.Rational]
-) -> Equilibrium:
+_COUNTER = (
+    "The other compartments have an endemic state, but {} only counts and never settles. Leave "
+    'it out of the model to see that state, and count a flow with run["S -> I"].'
+)
+
+
+def _counters(model: Model, laws: sp.Matrix) -> set[sp.Symbol]:
+    """Uninfected compartments on which no rate and no conserved total depends."""
+    used = set(map(sp.Symbol, model.infected)).union(*(rate.free_symbols for rate in model.rates))
+    return {x for j, x in enumerate(model.symbols) if x not in used and not any(laws[:, j])}
+
+
+def _disease_free_states(
+    model: Model, numbers: State, at: Values | None
+) -> tuple[list[State], list[str]]:
+    """Those that attract while there is no infection, and notes on the rest."""
+    try:
+        uninfected = Uninfected(model, numbers, at)
+    except ModelError as error:
+        return [], [str(error)]
+    for free in uninfected.attracting:
+        if free.open_sizes:
+            raise ask_for_population("Each equilibrium", free.open_sizes)
+    notes = (
+        [] if uninfected.attracting else ["Without the disease the population has no steady size."]
+    )
+    if others := [describe(free.state) for free in uninfected.repelling[:4]]:
+        listed = " and ".join(others).replace("{}", "0")
+        notes.append(f"Not listed, as they repel even without infection, are the states {listed}.")
+    return [free.state for free in uninfected.attracting], notes
+
+
+def _disease_free(model: Model, state: State, p: Array, numbers: State) -> Equilibrium:
     """The Jacobian is block triangular here, and only the uninfected block has neutral modes."""
     x = np.array([float(size) for size in state.values()])
     ill = np.isin(model.compartments, model.infected)
     empty = {sp.Symbol(name): sp.S.Zero for name in model.infected}
     healthy = [symbol for symbol in model.symbols if symbol not in empty]
-    changes = [model.rhs[s.name].xreplace(empty).xreplace(numbers) for s in healthy]
+    at_rest = Tangent(numbers | empty, set(), ())
+    changes = [at_rest(model.rhs[s.name])[0] for s in healthy]
     with np.errstate(all="ignore"):
         jacobian = model.numeric.jacobian(0, x, p)
     blocks = [
         (jacobian[np.ix_(ill, ill)], np.zeros((0, ill.sum()))),
-        (jacobian[np.ix_(~ill, ~ill)], _floats(conserved(changes, healthy))),
+        (jacobian[np.ix_(~ill, ~ill)], floats(conserved(changes, healthy))),
     ]
     return _classify(model, x, np.concatenate([_restricted_spectrum(*block) for block in blocks]))
 
@@ -148,7 +188,3 @@ def _classify(model: Model, x: Array, spectrum: NDArray[np.complex128]) -> Equil
         stable=bool((growth < -noise).all()),
         eigenvalues=spectrum[np.lexsort((-spectrum.imag, -growth))],
     )
-
-
-def _floats(matrix: sp.Matrix) -> Array:
-    return np.array(matrix.tolist(), dtype=float).reshape(matrix.shape)

@@ -18,11 +18,14 @@ MAX_SUPPORTS = 32
 Mask = NDArray[np.bool_]
 
 
-def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> list[Array]:
+def search(
+    model: Model, p: Array, laws: Array, totals: Array, scale: float, ignored: Mask | None = None
+) -> list[Array]:
     """Solve ``log(inflow/outflow) = 0`` in the logarithms of the sizes, from many starts.
 
     In that form the disease-free state is out of reach, and small and unstable equilibria attract
-    the solver as well as any other. ``scale`` is a typical size of the population.
+    the solver as well as any other. ``scale`` is a typical size of the population, and the
+    ``ignored`` compartments are left empty.
     """
     size = len(model.compartments)
     slopes = model.numeric.compile(differentiate(r, x) for r in model.rates for x in model.symbols)
@@ -47,6 +50,7 @@ def search(model: Model, p: Array, laws: Array, totals: Array, scale: float) -> 
 
     with np.errstate(all="ignore"):
         for alive in islice(_supports(model, p, scale), MAX_SUPPORTS):
+            alive = alive if ignored is None else alive & ~ignored
             for level in np.linspace(0, -14, STARTS):
                 start = np.log(scale) + random.uniform(-7, 0, size) + level * infected
                 fit = least_squares(

@@ -1,15 +1,25 @@
 """The state of a population that the infection has not reached."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice, product
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
+from scipy.cluster.hierarchy import DisjointSet
+from sympy.solvers.solveset import NonlinearError
 
+from epilib.analysis.checks import trial_values
 from epilib.analysis.conservation import conserved
-from epilib.errors import ModelError
+from epilib.analysis.threshold.routes import Links, reached, transfers
+from epilib.errors import ModelError, excerpt
 from epilib.model import Model
 from epilib.model.expressions import TIME, exact
+from epilib.model.slopes import Tangent, positive
 from epilib.model.values import Values, renamed
+
+State = dict[sp.Symbol, sp.Expr]
+MOST_STATES = 64
 
 
 class DiseaseFree(NamedTuple):
@@ -19,7 +29,7 @@ class DiseaseFree(NamedTuple):
     ``state``. ``steady`` is false for a population that keeps growing or shrinking.
     """
 
-    state: dict[sp.Symbol, sp.Expr]
+    state: State
     open_sizes: tuple[sp.Symbol, ...]
     steady: bool
 
@@ -27,11 +37,14 @@ class DiseaseFree(NamedTuple):
 def disease_free(
     model: Model, values: Values | None = None, at: Values | None = None
 ) -> dict[str, sp.Expr]:
-    """The disease-free state, exactly: symbolic, or rational if ``values`` are given.
+    """The disease-free state, exactly: symbolic, or in numbers if ``values`` are given.
+
+    It is the non-negative steady state that attracts while there is no infection; of several
+    such, the nearest to ``at``. A formula is that of the state in which most compartments live.
 
     In a closed population ``at`` fixes the conserved totals; its infected count as susceptible.
-    Without ``at`` everyone is susceptible, and the total is the parameter ``N`` if the model has
-    one, or else stays a symbol. A population that only grows is taken to be all susceptible.
+    Without ``at`` everyone is susceptible, and the total is the parameter ``N`` if a rate divides
+    by one, or else stays a symbol. A population that only grows is taken to be all susceptible.
 
     >>> disease_free(Model("-> S : A \\n S -> : m*S \\n S -> I : b*S*I", infected=["I"]))
     {'S': A/m, 'I': 0}
@@ -41,50 +54,193 @@ def disease_free(
 
 def find_disease_free(model: Model, values: Values | None, at: Values | None) -> DiseaseFree:
     """:func:`disease_free`, with what is known about the state."""
-    require_analysable(model)
-    numbers = model.exact_values(values)
-    healthy = [x for x in model.symbols if x.name not in model.infected]
-    empty = {x: sp.S.Zero for x in model.symbols if x.name in model.infected}
-    for flow, rate in zip(model.flows, model.rates, strict=True):
-        if flow.target in model.infected and sp.cancel(rate.xreplace(numbers | empty)) != 0:
-            raise ModelError(
-                f"There is no disease-free state: the flow '{flow}' goes on when no one is "
-                "infected. If its source carries the infection, list that as infected too."
-            )
-    changes = [model.rhs[x.name].xreplace(empty).xreplace(numbers) for x in healthy]
-    start = None if at is None else _cured(model, at)
-    totals = []
-    if start is not None and healthy:
-        totals = list(conserved(changes, healthy) * sp.Matrix([x - start[x] for x in healthy]))
+    return Uninfected(model, model.exact_values(values), at).chosen()
 
-    state = _steady_state([*changes, *totals], healthy)
-    steady = state is not None and (not healthy or any(state.values()) or bool(totals))
-    if state is None or not steady:
-        state = start or {x: x for x in healthy}
-    unknown = [x for x in healthy if any(size.has(x) for size in state.values())]
-    if unknown:
-        state, unknown = _all_susceptible(model, state, steady)
-    if not steady and not _keeps_its_shape(state, changes, healthy):
-        raise ModelError(
-            "The model has no disease-free steady state that can be found, nor does it grow "
-            "with fixed proportions. Give a state that does with at={...}."
-        )
-    if steady and len(unknown) == 1 and "N" in model.parameters:
-        size = sp.Symbol("N").xreplace(numbers) * unknown[0] / sum(state[x] for x in healthy)
-        state = {x: f.xreplace({unknown[0]: sp.cancel(size)}) for x, f in state.items()}
-        unknown = []
-    state = state | empty
-    return DiseaseFree({x: sp.factor(state[x]) for x in model.symbols}, tuple(unknown), steady)
+
+class Uninfected:
+    """A model's equations while no one is infected, and their steady states.
+
+    ``attracting`` holds those that R0 could refer to, and ``repelling`` the other non-negative
+    ones. Formulas are told apart at the values ``like``, or else at a few trial values.
+    """
+
+    def __init__(
+        self, model: Model, numbers: State, at: Values | None, like: State | None = None
+    ) -> None:
+        require_analysable(model)
+        self.model, self.numbers, self._like = model, numbers, like
+        self.empty = dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
+        self.healthy = [x for x in model.symbols if x not in self.empty]
+        at_rest = Tangent({x: x for x in model.symbols} | numbers | self.empty, set(), ())
+        self._rates = [at_rest(rate)[0] for rate in model.rates]
+        changes = model.balance(self._rates)
+        self._refuse_imports(changes)
+        self.changes = {x: changes[x.name] for x in self.healthy}
+        self._links = transfers(model)
+        self._susceptible = self._find_susceptible()
+        self._start = None if at is None else self._cured(at)
+
+        equations = list(self.changes.values())
+        if self._start is not None and self.healthy:
+            gaps = sp.Matrix([x - self._start[x] for x in self.healthy])
+            equations += list(conserved(equations, self.healthy) * gaps)
+        parts = [
+            self._sorted(list(_solutions(*block))) for block in _blocks(equations, self.healthy)
+        ]
+        best = [self._closed(s) for s in _joined(good or rest for good, rest in parts)]
+        every = [self._closed(s) for s in _joined(good + rest for good, rest in parts)]
+        fixed = len(equations) > len(self.healthy)
+        self._living = [free for free in best if fixed or self._lives(free.state)]
+        self.attracting = best if self._living else []
+        self.repelling = [free for free in every if free not in best]
+
+    def chosen(self) -> DiseaseFree:
+        """The state to which R0 refers."""
+        if len(states := self._living) < 2:
+            return states[0] if states else self._growing()
+        if start := self._start:
+            gaps = [sum((free.state[x] - start[x]) ** 2 for x in start) for free in states]
+            if 0 in gaps or (all(gap.is_number for gap in gaps) and gaps.count(min(gaps)) == 1):
+                return states[gaps.index(0 if 0 in gaps else min(gaps))]
+        listed = " and ".join(describe(free.state) for free in states)
+        raise ModelError(f"The model has several disease-free states; choose with at=: {listed}.")
+
+    def _refuse_imports(self, changes: Mapping[str, sp.Expr]) -> None:
+        for name in self.model.infected:
+            if changes[name] != 0 and sp.cancel(changes[name]) != 0:
+                flows = zip(self.model.flows, self._rates, strict=True)
+                flow = next(f for f, rate in flows if name in f.change and rate != 0)
+                raise ModelError(
+                    f"There is no disease-free state: the flow {excerpt(flow, 200)} goes on when "
+                    "no one is infected. If its source carries the infection, list that as "
+                    "infected too."
+                )
+
+    def _find_susceptible(self) -> list[sp.Symbol]:
+        """Uninfected compartments from which people are infected, or that multiply such a flow."""
+        ill = set(self.model.infected)
+        found = {x for x in self.healthy if self._links.get(x.name, set()) & ill}
+        for flow, rate in zip(self.model.flows, self.model.rates, strict=True):
+            if not flow.source and flow.gives.keys() & ill:
+                found.update(sp.Mul.make_args(rate))
+        return [x for x in self.healthy if x in found]
+
+    def _cured(self, at: Values) -> State:
+        """``at`` with the infected put back where they came from."""
+        model, given = self.model, renamed(at)
+        formulas = {n: f for n, f in given.items() if isinstance(f, sp.Expr) and f.free_symbols}
+        numbers = model.state_vector(given | dict.fromkeys(formulas, 0))
+        sizes = dict(zip(model.compartments, map(exact, numbers), strict=True)) | formulas
+        within = {a: ends & set(model.infected) for a, ends in self._links.items()}
+        waiting = {name for name in model.infected if sizes[name]}
+        for links in (within, self._links):
+            for x in sorted(self._susceptible, key=lambda x: sizes[x.name] == 0):
+                cured = waiting and waiting & reached(links, [x.name])
+                sizes[x.name] += sum(sizes[name] for name in cured)
+                waiting = waiting - cured
+        return {x: sizes[x.name] for x in self.healthy}
+
+    def _sorted(self, states: list[State]) -> tuple[list[State], list[State]]:
+        """The non-negative states of one block: those that attract, and the others."""
+        if len(states) < 2:
+            return [s for s in states if not any(positive(v).is_negative for v in s.values())], []
+        trials = [{}] if self.numbers else [self._like] if self._like else []
+        trials = trials or [trial_values(self.model, seed) for seed in range(40)]
+        good, rest = [], []
+        for state in states:
+            growth = np.inf
+            for trial in trials:
+                if (growth := min(growth, self._growth(state, trial))) < 0:
+                    break
+            if growth < np.inf:
+                (good if growth < 0 else rest).append(state)
+        if len(trials) > 1:
+            alive = [{x for x, size in state.items() if size != 0} for state in good]
+            good = [s for s, a in zip(good, alive, strict=True) if not any(a < b for b in alive)]
+        good = good or [state for state in rest if any(state.values())] or rest
+        return good, [state for state in rest if state not in good]
+
+    def _growth(self, state: State, trial: State) -> float:
+        """How fast a disturbance grows, conserved totals apart; infinite if there is no state."""
+        trial = trial | dict.fromkeys(state, sp.S.One)
+        sizes = np.array([complex(size.xreplace(trial).n(chop=True)) for size in state.values()])
+        if not (sizes.real >= 0).all() or (abs(sizes.imag) > 1e-12 * sizes.real).any():
+            return np.inf
+        point = {
+            s: np.float64(v) for s, v in (trial | dict(zip(state, sizes.real, strict=True))).items()
+        }
+        with np.errstate(all="ignore"):
+            rows = map(Tangent(point, state.keys(), state), (self.changes[x] for x in state))
+            matrix = np.array([[slopes.get(x, 0) for x in state] for _, slopes in rows], float)
+        if not np.isfinite(matrix).all():
+            return np.inf
+        modes = np.linalg.eigvals(matrix)
+        modes = modes[abs(modes) > 1e-12 * abs(modes).max()]
+        rates = abs(1 + modes) - 1 if self.model.discrete else modes.real
+        return float(rates.max()) if rates.size else 0.0
+
+    def _lives(self, state: State) -> bool:
+        """Whether there is anyone to infect. Susceptibles that are not written down are there."""
+        return not self._susceptible or any(state[x] != 0 for x in self._susceptible)
+
+    def _closed(self, state: State, steady: bool = True) -> DiseaseFree:
+        """Empty what only an epidemic would fill, and give a closed population its size ``N``."""
+        free = set(self.healthy) & set().union(*(size.free_symbols for size in state.values()))
+        if free:
+            free -= self._filled(state, free)
+            state = {
+                x: f.xreplace(dict.fromkeys(state.keys() - free, sp.S.Zero))
+                for x, f in state.items()
+            }
+        total, N = sp.Add(*state.values()), sp.Symbol("N")
+        if steady and len(free) == 1 and "N" in self.model.parameters:
+            divisors = (p.base for r in self.model.rates for p in r.atoms(sp.Pow) if p.exp == -1)
+            (x,) = free
+            if N in divisors and not (share := sp.cancel(x / total)).has(x):
+                state = {
+                    y: f.xreplace({x: N.xreplace(self.numbers) * share}) for y, f in state.items()
+                }
+                free = set()
+        state = {x: _tidy(state.get(x, sp.S.Zero)) for x in self.model.symbols}
+        return DiseaseFree(state, tuple(x for x in self.healthy if x in free), steady)
+
+    def _filled(self, state: State, free: set[sp.Symbol]) -> set[sp.Symbol]:
+        """The free sizes that infection fills, but for the susceptibles of each population."""
+        flows = zip(self.model.flows, self._rates, strict=True)
+        after = reached(self._links, (n for f, rate in flows if rate == 0 for n in f.gives))
+        both_ways: Links = _undirected(self._links)
+        holders = {x: {y.name for y in self._susceptible if state[y].has(x)} for x in free}
+        naive = reached(both_ways, (n for x in free for n in holders[x] - after))
+        return {
+            x
+            for x in free
+            if (holders[x] <= after and x.name in naive) or (not holders[x] and x.name in after)
+        }
+
+    def _growing(self) -> DiseaseFree:
+        """A state that is not steady, but whose compartments all grow at one relative rate."""
+        free = self._closed(self._start or {x: x for x in self.healthy}, steady=False)
+        growth = {x: change.xreplace(free.state) for x, change in self.changes.items()}
+        total, change = sum(free.state.values()), sum(growth.values())
+        if any(sp.cancel(g * total - change * free.state[x]) != 0 for x, g in growth.items()):
+            raise ModelError(
+                "The model has no disease-free steady state with anyone to infect, nor does it "
+                "grow with fixed proportions. Give a state that does with at={...}."
+            )
+        return free
 
 
 def require_analysable(model: Model) -> None:
     """Raise unless the model names its infected compartments and has constant rates."""
     if not model.infected:
         raise ModelError("Say which compartments are infected: Model(..., infected=['E', 'I']).")
-    timed = [f for f, rate in zip(model.flows, model.rates, strict=True) if rate.has(TIME)]
     if not model.autonomous:
+        timed = [f for f, rate in zip(model.flows, model.rates, strict=True) if rate.has(TIME)]
         cause = f"the flow '{timed[0]}' depends on t" if timed else "the model has timed events"
-        raise ModelError(f"This analysis needs rates that are constant in time, but {cause}.")
+        advice = " If it is periodic, the threshold is r0(model, values, period=...)." * bool(timed)
+        raise ModelError(
+            f"This analysis needs rates that are constant in time, but {cause}.{advice}"
+        )
 
 
 def ask_for_population(what: str, sizes: Iterable[sp.Symbol]) -> ModelError:
@@ -96,90 +252,56 @@ def ask_for_population(what: str, sizes: Iterable[sp.Symbol]) -> ModelError:
     )
 
 
-def downstream(model: Model, names: Iterable[str]) -> set[str]:
-    """The compartments that flows lead to from ``names``, and those themselves."""
-    found = set(names)
-    while new := {f.target for f in model.flows if f.source in found and f.target} - found:
-        found |= new
-    return found
+def describe(state: State) -> str:
+    """A state as one would type it for ``at=``."""
+    sizes = {x.name: f"{float(f):.6g}" if f.is_number else f for x, f in state.items() if f != 0}
+    return "{" + ", ".join(f"{name!r}: {size}" for name, size in sizes.items()) + "}"
 
 
-def _susceptible(model: Model) -> list[str]:
-    """Uninfected compartments from which people are infected, or that drive such flows."""
-    entering = [
-        (flow, rate)
-        for flow, rate in zip(model.flows, model.rates, strict=True)
-        if flow.target in model.infected and flow.source not in model.infected
-    ]
-    healthy = [name for name in model.compartments if name not in model.infected]
-    sources = [name for name in healthy if any(flow.source == name for flow, _ in entering)]
-    numerators = [sp.numer(sp.together(rate)) for _, rate in entering]
-    return sources or [n for n in healthy if any(f.has(sp.Symbol(n)) for f in numerators)]
-
-
-def _cured(model: Model, at: Values) -> dict[sp.Symbol, sp.Expr]:
-    """``at`` with the infected put back where they came from."""
-    formulas = {n: f for n, f in renamed(at).items() if isinstance(f, sp.Expr) and f.free_symbols}
-    numbers = model.state_vector(renamed(at) | dict.fromkeys(formulas, 0))
-    sizes = dict(zip(model.compartments, map(exact, numbers), strict=True)) | formulas
-    for name in model.infected:
-        if sizes[name]:
-            origins = [s for s in _susceptible(model) if name in downstream(model, [s])]
-            for origin in origins[:1]:
-                sizes[origin] += sizes[name]
-    return {sp.Symbol(n): size for n, size in sizes.items() if n not in model.infected}
-
-
-def _steady_state(
+def _blocks(
     equations: list[sp.Expr], unknowns: list[sp.Symbol]
-) -> dict[sp.Symbol, sp.Expr] | None:
-    """The one non-negative solution, preferring a living population to an empty one."""
-    equations = [f for f in map(sp.expand, equations) if f != 0]
+) -> Iterator[tuple[list[sp.Expr], list[sp.Symbol]]]:
+    """The independent parts of a system that starts with one equation for each unknown."""
+    groups, known = DisjointSet(unknowns), set(unknowns)
+    held = [f.free_symbols & known | set(unknowns[i : i + 1]) for i, f in enumerate(equations)]
+    for first, *others in filter(None, held):
+        for other in others:
+            groups.merge(first, other)
+    for group in groups.subsets():
+        own = [f for f, symbols in zip(equations, held, strict=True) if symbols & group and f != 0]
+        yield own, [x for x in unknowns if x in group]
+
+
+def _solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> Iterator[State]:
     if not equations:
-        return {x: x for x in unknowns}
-    # Solving for the last compartments first leaves S, which usually leads, as the free one.
+        yield {x: x for x in unknowns}
+        return
+    backward = unknowns[::-1]  # this leaves S, which usually leads, as the free one
     try:
-        found = sp.solve(equations, unknowns[::-1], dict=True, simplify=False)
-    except NotImplementedError:
-        raise ModelError(
-            "The disease-free state has no closed form, because the uninfected compartments' "
-            "equations cannot be solved symbolically."
-        ) from None
-    states = [{x: solution.get(x, x) for x in unknowns} for solution in found]
-    states = [s for s in states if not any(_impossible(size) for size in s.values())]
-    living = [state for state in states if any(state.values())]
-    if len(living) > 1:
-        listed = " and ".join(str(state) for state in living)
-        raise ModelError(f"The model has several disease-free states: {listed}.")
-    return next(iter(living or states), None)
+        found = [dict(zip(backward, s, strict=True)) for s in sp.linsolve(equations, backward)]
+    except NonlinearError:
+        try:
+            found = sp.solve(list(map(sp.expand, equations)), backward, dict=True, simplify=False)
+        except NotImplementedError:
+            raise ModelError(
+                "The disease-free state has no closed form, because the uninfected compartments' "
+                "equations cannot be solved symbolically."
+            ) from None
+    yield from ({x: solution.get(x, x) for x in unknowns} for solution in found)
 
 
-def _impossible(size: sp.Expr) -> bool:
-    positive = size.xreplace({s: sp.Dummy(positive=True) for s in size.free_symbols})
-    return bool(positive.is_negative) or positive.is_real is False
+def _joined(parts: Iterable[list[State]]) -> Iterator[State]:
+    for states in islice(product(*parts), MOST_STATES):
+        yield {x: size for state in states for x, size in state.items()}
 
 
-def _all_susceptible(
-    model: Model, state: Mapping[sp.Symbol, sp.Expr], steady: bool
-) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Symbol]]:
-    """Empty those free compartments that only an epidemic would fill."""
-    free = [x for x in state if any(size.has(x) for size in state.values())]
-    exposed = [x for x in free if x.name in _susceptible(model)]
-    after = downstream(model, model.infected)
-    keep = [x for x in exposed if x.name not in after] or exposed
-    if steady:  # a free size also counts if a susceptible compartment is proportional to it
-        feeding = [state[sp.Symbol(name)] for name in _susceptible(model)]
-        keep = keep or [x for x in free if any(size.has(x) for size in feeding)]
-    emptied = {x: sp.S.Zero for x in free if x not in keep}
-    return {x: size.xreplace(emptied) for x, size in state.items()}, keep
+def _undirected(links: Links) -> Links:
+    both = {a: set(ends) for a, ends in links.items()}
+    for a, ends in links.items():
+        for b in ends:
+            both.setdefault(b, set()).add(a)
+    return both
 
 
-def _keeps_its_shape(
-    state: Mapping[sp.Symbol, sp.Expr], changes: list[sp.Expr], healthy: list[sp.Symbol]
-) -> bool:
-    """Whether all compartments of the state grow at one relative rate."""
-    growth = [change.xreplace(state) for change in changes]
-    total, change = sum(state[x] for x in healthy), sum(growth)
-    return all(
-        sp.cancel(g * total - change * state[x]) == 0 for g, x in zip(growth, healthy, strict=True)
-    )
+def _tidy(size: sp.Expr) -> sp.Expr:
+    return size if size.is_Rational else sp.factor(size)

@@ -4,11 +4,11 @@ import numpy as np
 import sympy as sp
 from scipy.linalg import eig
 
-from epilib.analysis.threshold.reproduction import next_generation, r0
+from epilib.analysis.threshold.disease_free import Uninfected
+from epilib.analysis.threshold.reproduction import floats, linearise, next_generation, r0
 from epilib.errors import ModelError
 from epilib.model import Model, Values
 from epilib.model.expressions import differentiate
-from epilib.model.numeric import Array
 
 
 def elasticities(model: Model, values: Values, at: Values | None = None) -> dict[str, float]:
@@ -24,10 +24,11 @@ def elasticities(model: Model, values: Values, at: Values | None = None) -> dict
     radius, numbers = r0(model, values, at), model.exact_values(values)
     if radius == 0:
         raise ModelError("R0 is 0, so it has no relative change.")
-    general, here = next_generation(model, None, at), next_generation(model, values, at)
-    F, V = _floats(here.F), _floats(here.V)
+    general = linearise(model, {}, Uninfected(model, {}, at, like=numbers).chosen())
+    here = next_generation(model, values, at)
+    F, V = floats(here.F), floats(here.V)
     pencil = general.F - sp.Float(radius, 17) * general.V
-    if not np.allclose(_floats(pencil.xreplace(numbers)), F - radius * V, 0, 1e-9 * F.max()):
+    if not np.allclose(floats(pencil, numbers), F - radius * V, 0, 1e-9 * F.max()):
         raise ModelError("The disease-free state changes abruptly at these values.")
     roots, left, right = eig(F, V, left=True)
     (dominant,) = np.nonzero(abs(roots - radius) <= 1e-7 * radius)
@@ -45,7 +46,3 @@ def elasticities(model: Model, values: Values, at: Values | None = None) -> dict
         )
         found[p.name] = round(float(change / (radius * w @ V @ v)), 10) + 0.0
     return found
-
-
-def _floats(matrix: sp.Matrix) -> Array:
-    return np.array(matrix.tolist(), dtype=float)

@@ -1,17 +1,22 @@
 """The basic reproduction number, by the next-generation matrix."""
 
 import functools
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, overload
 
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.threshold.disease_free import ask_for_population, find_disease_free
+from epilib.analysis.checks import check_linearisation, check_threshold, trial_values
+from epilib.analysis.threshold.disease_free import DiseaseFree, Uninfected, ask_for_population
+from epilib.analysis.threshold.routes import new_infections
 from epilib.errors import ModelError
 from epilib.model import Model, Values
-from epilib.model.expressions import differentiate
 from epilib.model.flows import Flow
+from epilib.model.numeric import Array
+from epilib.model.slopes import Slopes, Tangent, positive
 
 
 @dataclass(frozen=True)
@@ -19,13 +24,15 @@ class NextGeneration:
     """The infected compartments' linearisation at the disease-free ``state``, split as ``F - V``.
 
     ``F`` comes from the flows in ``new_infections`` and ``V`` from all others. For a map,
-    ``V`` is the identity minus the transition matrix.
+    ``V`` is the identity minus the transition matrix. If the split is a choice, ``note`` says
+    so and how to make another; otherwise it is empty.
     """
 
     F: sp.Matrix
     V: sp.Matrix
     new_infections: tuple[Flow, ...]
     state: dict[str, sp.Expr]
+    note: str = ""
 
     @functools.cached_property
     def matrix(self) -> sp.Matrix:
@@ -45,44 +52,46 @@ def next_generation(
     """``F`` and ``V`` at the disease-free state: symbolic, or rational if ``values`` are given.
 
     Unless the model says otherwise, a new infection is a flow from an uninfected compartment to
-    an infected one. A flow from outside counts too (infected births, say), unless it is linear
-    production by another infected compartment into one that new infections do not enter
-    (shedding into water, say).
+    an infected one, or one from outside that needs a contact. Infected births count too.
+    Shedding, growth in a reservoir and passage to a later stage do not.
 
     >>> sis = Model("S -> I : b*S*I \\n I -> S : g*I", infected=["I"])
     >>> next_generation(sis, at={"S": 100}).matrix
     Matrix([[100*b/g]])
     """
-    state, open_sizes, _ = find_disease_free(model, values, at)
-    point = model.exact_values(values) | state
+    numbers = model.exact_values(values)
+    return linearise(model, numbers, Uninfected(model, numbers, at).chosen())
+
+
+def linearise(model: Model, numbers: Slopes, free: DiseaseFree) -> NextGeneration:
+    """:func:`next_generation` at a given disease-free state."""
     index = {name: i for i, name in enumerate(model.infected)}
-    slopes = {
-        j: {
-            name: _tidy(differentiate(rate, sp.Symbol(name)).xreplace(point), open_sizes)
-            for name in model.infected
-            if rate.has(sp.Symbol(name))
-        }
-        for j, (flow, rate) in enumerate(zip(model.flows, model.rates, strict=True))
-        if flow.source in index or flow.target in index
-    }
-    slopes = {j: row for j, row in slopes.items() if any(slope != 0 for slope in row.values())}
-    new = _new_infections(model, list(slopes))
-    F, V = sp.zeros(len(index)), sp.zeros(len(index))
+    slopes = _slopes(model, numbers, free)
+    new, note = new_infections(model, {j: {x.name for x in row} for j, row in slopes.items()})
+    parts: tuple[Any, Any] = defaultdict(int), defaultdict(int)
     for j, row in slopes.items():
-        flow = model.flows[j]
-        for name, slope in row.items():
-            if slope.has(sp.nan, sp.zoo):
-                raise ModelError(f"The flow '{flow}' has no derivative at the disease-free state.")
-            if j in new:
-                F[index[str(flow.target)], index[name]] += slope
-            elif flow.target in index:
-                V[index[flow.target], index[name]] -= slope
-            if flow.source in index:
-                V[index[flow.source], index[name]] += slope
-    if needed := [x for x in open_sizes if F.has(x) or V.has(x)]:
+        for (name, count), (x, slope) in product(model.flows[j].change.items(), row.items()):
+            if name in index:
+                part, sign = (parts[0], 1) if count > 0 and j in new else (parts[1], -1)
+                part[index[name], index[x.name]] += sign * count * slope
+    F, V = (sp.Matrix(sp.SparseMatrix(len(index), len(index), dict(part))) for part in parts)
+    if needed := [x for x in free.open_sizes if F.has(x) or V.has(x)]:
         raise ask_for_population("R0", needed)
-    flows = tuple(model.flows[j] for j in new)
-    return NextGeneration(F, V, flows, {x.name: size for x, size in state.items()})
+
+    trial = _trial(model, numbers, free)
+    point = trial | {x: size.xreplace(trial) for x, size in free.state.items()}
+    if all(size.is_nonnegative for size in point.values()) or numbers:
+        check_linearisation(model, point, floats(F, trial) - floats(V, trial), free.steady)
+    state = {x.name: size for x, size in free.state.items()}
+    return NextGeneration(F, V, tuple(model.flows[j] for j in new), state, note)
+
+
+def floats(matrix: sp.Matrix, numbers: Slopes | None = None) -> Array:
+    """A matrix as an array, with ``numbers`` for its symbols."""
+    array = np.zeros(matrix.shape)
+    for place, entry in matrix.todok().items():
+        array[place] = entry.p / entry.q if entry.is_Rational else entry.xreplace(numbers or {})
+    return array
 
 
 @overload
@@ -108,23 +117,32 @@ def r0(model: Model, values: Values | None = None, at: Values | None = None) -> 
     return sp.Max(*radii, evaluate=False) if len(radii) > 1 else sp.Add(*radii)
 
 
-def _new_infections(model: Model, active: list[int]) -> list[int]:
-    flows = {j: model.flows[j] for j in active if model.flows[j].target in model.infected}
-    if model.new_infections:
-        return [j for j, flow in flows.items() if flow[:2] in model.new_infections]
+def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slopes]:
+    """For each flow of the infected, its slopes in them that are not 0."""
+    ill, point = set(map(sp.Symbol, model.infected)), numbers | free.state
+    tangent = Tangent(point, ill, ill)
+    found = {}
+    for j, (flow, rate) in enumerate(zip(model.flows, model.rates, strict=True)):
+        row = dict(tangent(rate)[1]) if ill & set(map(sp.Symbol, flow.change)) else {}
+        for x, slope in row.items():
+            if not slope.is_Rational and slope.has(sp.nan, sp.zoo):  # as in I*I^p
+                alone = rate.xreplace(point | {x: x})
+                slope = row[x] = sp.limit(alone / x, x, 0) if alone.free_symbols == {x} else slope
+                if not positive(slope).is_finite:
+                    raise ModelError(
+                        f"The flow '{flow}' has no derivative at the disease-free state."
+                    )
+            if free.open_sizes and slope.has(*free.open_sizes):
+                row[x] = sp.factor(slope)
+        if row := {x: slope for x, slope in row.items() if slope != 0}:
+            found[j] = row
+    return found
 
-    def is_production(j: int) -> bool:
-        drivers = model.rates[j].free_symbols & set(model.symbols)
-        others = {sp.Symbol(name) for name in model.infected if name != flows[j].target}
-        return drivers <= others and not any(model.rates[j].diff(x).has(*drivers) for x in drivers)
 
-    entering = [j for j, flow in flows.items() if flow.source not in model.infected]
-    entries = {flows[j].target for j in entering if flows[j].source or not is_production(j)}
-    return [j for j in entering if flows[j].target in entries] or entering
-
-
-def _tidy(slope: sp.Expr, open_sizes: tuple[sp.Symbol, ...]) -> sp.Expr:
-    return sp.factor(slope) if slope.has(*open_sizes) else slope
+def _trial(model: Model, numbers: Slopes, free: DiseaseFree) -> Slopes:
+    """The values, or arbitrary ones, with a size for whatever the state leaves open."""
+    loose = set().union(*(size.free_symbols for size in free.state.values()))
+    return dict.fromkeys(loose, sp.S.One) | (numbers or trial_values(model, 0))
 
 
 def _solve(V: sp.Matrix, right: sp.Matrix) -> sp.Matrix:
@@ -149,29 +167,30 @@ _ENDLESS = (
 
 
 def _radius(model: Model, parts: NextGeneration) -> float:
-    F, V = (np.array(matrix.tolist(), dtype=float) for matrix in (parts.F, parts.V))
+    F, V = floats(parts.F), floats(parts.V)
     for matrix in (F, np.diag(np.diag(V)) - V):
         for i, j in np.argwhere(matrix < 0):
             raise ModelError(
                 f"R0 is not defined, because {model.infected[j]} feeds {model.infected[i]} at "
                 "a negative rate. Check the signs of the values."
             )
-    if np.linalg.eigvals(V).real.min() <= 0:
+    entries = np.flatnonzero(F.any(axis=1))
+    try:  # the time spent in each compartment: from anywhere, and from each entry
+        times = np.linalg.solve(V, np.c_[np.ones(len(V)), np.eye(len(V))[:, entries]])
+    except np.linalg.LinAlgError:
+        raise ModelError(_ENDLESS) from None
+    if not (times[:, 0] > 0).all() or (times[:, 0] * np.diag(V)).max() > 1e14:
         raise ModelError(_ENDLESS)
     if model.discrete and (too_fast := np.flatnonzero(np.diag(V) > 1 + 1e-12)).size:
         raise ModelError(
             f"R0 is not defined, because more than all of {model.infected[too_fast[0]]} leaves "
             "in one step of the map."
         )
-    K = parts.small_domain  # exact, so that a threshold value of 1 comes out as 1.0
-    radii = [0.0]
-    for block in K.strongly_connected_components():
-        square = K[block, block]
-        if _is_cycle(square):
-            radii.append(float(_perron_root(square)))
-        else:
-            radii.append(float(max(abs(np.linalg.eigvals(np.array(square.tolist(), dtype=float))))))
-    return max(radii)
+    radius = float(abs(np.linalg.eigvals(F[entries] @ times[:, 1:])).max(initial=0))
+    if abs(radius - round(radius, 9)) < 1e-13 * radius:  # so that a threshold comes out as 1.0
+        radius = round(radius, 9)
+    check_threshold(radius, F - V)
+    return radius
 
 
 def _is_cycle(block: sp.Matrix) -> bool:
