@@ -48,7 +48,7 @@ def simulate(
     if path.marks.max() >= SUNK and troughs.lost(model, *member, run.times).any():
         name = model.compartments[path.marks.argmax()]
         warnings.warn(f"{name} gets {troughs.LOST}.", ModelWarning, stacklevel=2)
-    if run.states.min() < -1e3 * path.atol:
+    elif run.states.min() < -1e3 * path.atol:
         with np.errstate(all="ignore"):
             _warn_if_negative(run, path.atol)
     return run

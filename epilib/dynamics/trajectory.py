@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.integrate import ODEintWarning, Radau, odeint
+from scipy.sparse import csc_matrix
 
 from epilib.dynamics import switches
 from epilib.dynamics.field import field
@@ -21,7 +22,16 @@ from epilib.model.numeric import Array
 MAX_CALLS = 5_000_000
 MAX_STEPS = 500_000  #: between two output times
 MAX_RESCUE_STEPS = 20_000
+LARGE = 300  #: compartments from which LSODA's dense linear algebra is too slow
 GLANCES = 32  #: in a row that find the solution stuck on a switch, before it is given up
+
+
+class _Stiff(Exception):
+    """LSODA asks for the Jacobian of a large model."""
+
+
+def _refuse(*_: Any) -> None:
+    raise _Stiff
 
 
 class Trajectory:
@@ -115,18 +125,23 @@ class Trajectory:
         def clamped(s: float, x: Array) -> Any:
             return self.rhs(min(max(start + s, low), high), x)
 
-        def slope(s: float, x: Array) -> Array:
+        def slope(s: float, x: Array) -> Any:
             # Without the columns of empty compartments, pivoting cannot leak anything into them.
             matrix = self.model.numeric.jacobian(min(max(start + s, low), high), x, self.p)
-            return np.where(np.isfinite(matrix) & (x != 0), matrix, 0.0)
+            matrix = np.where(np.isfinite(matrix) & (x != 0), matrix, 0.0)
+            return csc_matrix(matrix) if len(x) >= LARGE else matrix
 
         change = clamped if switches.timed(self.model) else self.rhs
 
         def lsoda(x: Array, stops: Array, atol: Any) -> Array | None:
-            states, report = odeint(
-                change, x, stops, Dfun=slope, tfirst=True, full_output=True, rtol=self.rtol,
-                atol=atol, hmax=self.longest if self.longest < np.inf else 0, mxstep=MAX_STEPS,
-            )  # fmt: skip
+            try:
+                states, report = odeint(
+                    change, x, stops, Dfun=slope if len(x) < LARGE else _refuse, tfirst=True,
+                    full_output=True, rtol=self.rtol, atol=atol, mxstep=MAX_STEPS,
+                    hmax=self.longest if self.longest < np.inf else 0,
+                )  # fmt: skip
+            except _Stiff:
+                return self._radau(change, slope, x, stops, atol, MAX_STEPS)
             done = report["message"] == "Integration successful." and np.isfinite(states).all()
             return states if done else None
 
@@ -134,8 +149,9 @@ class Trajectory:
             if (states := self._follow(lsoda, change, x, stops)) is not None:
                 return states
             self.floors = np.where(self.floors < self.atol, 1e-10 * self.atol, self.atol)
-        states = lsoda(x, stops, self.atol)
-        return self._rescue(change, slope, x, stops) if states is None else states
+        if (states := lsoda(x, stops, self.atol)) is not None:
+            return states
+        return self._radau(change, slope, x, stops, self.atol, MAX_RESCUE_STEPS)
 
     def _follow(self, lsoda: Any, change: Any, x: Array, stops: Array) -> Array | None:
         """Relative control cannot start from 0, so a short first leg fills what is empty."""
@@ -150,14 +166,17 @@ class Trajectory:
         tail = None if head is None else lsoda(head[-1], np.append(leg, stops[~early]), self.floors)
         return None if tail is None else np.vstack([head[:-1], tail[1:]])
 
-    def _rescue(self, change: Any, slope: Any, x: Array, stops: Array) -> Array:
+    def _radau(
+        self, change: Any, slope: Any, x: Array, stops: Array, atol: Any, steps: int
+    ) -> Array:
         """A second method either gets through or finds the time at which the solution ends."""
-        if not np.isfinite(change(0.0, x)).all():
-            raise self._failure(self.origin, x)
-        options = {"rtol": max(self.rtol, 1e-13), "atol": self.atol, "max_step": self.longest}
-        solver = Radau(change, 0.0, x, stops[-1], jac=slope, **options)
+        if not np.isfinite(change(stops[0], x)).all():
+            raise self._failure(self.origin + stops[0], x)
+        slack = max(0.1 * self.rtol ** (-1 / 3), 1)  # its error estimate has order 3, not 5
+        options = {"rtol": slack * self.rtol, "atol": slack * atol, "max_step": self.longest}
+        solver = Radau(change, stops[0], x, stops[-1], jac=slope, **options)
         states = np.tile(x, (len(stops), 1))
-        for _ in range(MAX_RESCUE_STEPS):
+        for _ in range(steps):
             try:
                 solver.step()
             except SimulationError:
@@ -166,8 +185,8 @@ class Trajectory:
                 break
             if solver.status == "failed" or abs(solver.y).max() > 1e300:
                 break
-            passed = (solver.t_old < stops) & (stops <= solver.t)
-            states[passed] = solver.dense_output()(stops[passed]).T
+            if (passed := (solver.t_old < stops) & (stops <= solver.t)).any():
+                states[passed] = solver.dense_output()(stops[passed]).T
             if solver.status == "finished":
                 return states
         raise self._failure(self.origin + solver.t, solver.y)

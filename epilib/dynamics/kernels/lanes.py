@@ -164,7 +164,7 @@ COMPILED: dict[Callable[..., Any], Any] = {}
 
 
 def _compile(kernel: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    for name, helper in vars(sys.modules[kernel.__module__]).items():
+    for helper in vars(sys.modules[kernel.__module__]).values():
         if inspect.isfunction(helper) and helper.__module__ == kernel.__module__:
             register_jitable(error_model="numpy", forceinline=True, _nrt=False)(helper)
     jit = functools.partial(numba.njit, [signature], nogil=True, error_model="numpy", _nrt=False)
