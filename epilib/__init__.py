@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from epilib.dynamics.steps import steps
     from epilib.dynamics.sweep import sweep
     from epilib.errors import ModelError, ModelWarning, SimulationError
+    from epilib.inference.fitting import Fit, fit
+    from epilib.inference.ranks import Sensitivity, sensitivity
     from epilib.ledger import Claim, Finding, Ledger, Verdict
     from epilib.model import Model
     from epilib.model.expressions import parse
@@ -56,6 +58,8 @@ _OFFERS = {
     "dynamics.steps": "steps",
     "dynamics.sweep": "sweep",
     "errors": "ModelError ModelWarning SimulationError",
+    "inference.fitting": "Fit fit",
+    "inference.ranks": "Sensitivity sensitivity",
     "ledger": "Claim Finding Ledger Verdict",
     "model": "Model",
     "model.expressions": "parse",

@@ -24,6 +24,14 @@ def positive_integer(name: str, value: Any) -> int:
     return int(value)
 
 
+def checked_seed(seed: Any) -> Any:
+    """The entropy of a user's seed; fresh for ``None``."""
+    try:
+        return np.random.SeedSequence(seed).entropy
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.") from None
+
+
 def run_jobs(
     work: Callable[..., tuple[Any, ...]],
     jobs: Iterable[tuple[slice, Any]],
@@ -83,12 +91,12 @@ def run_jobs(
                 pool.shutdown(wait=False)
 
     with contextlib.closing(shared() if executor or threads > 1 else alone()) as shares:
-        _follow(shares, progress and _watched())
+        follow(shares, progress)
 
 
-def _follow(shares: Iterable[float], show: bool) -> None:
+def follow(shares: Iterable[float], progress: bool) -> None:
     """Go through the shares of the work that are done, and show them if that takes long."""
-    began = time.monotonic()
+    began, show = time.monotonic(), progress and _watched()
     due, line = began + 5 * QUIET, ""  # the first job may have to compile
     try:
         for share in shares:

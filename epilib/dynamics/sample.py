@@ -10,7 +10,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from epilib.dynamics import switches
-from epilib.dynamics.batch import positive_integer, run_jobs
+from epilib.dynamics.batch import checked_seed, positive_integer, run_jobs
 from epilib.dynamics.individuals import reactions, rounded, warn_of_copies
 from epilib.dynamics.kernels import gillespie, have_numba, workspace
 from epilib.dynamics.run import Ensemble, time_grid
@@ -73,13 +73,9 @@ def sample(
         raise ModelError(f"sample counts individuals: {name!r} must be a whole number, not {x[i]}.")
     if not (isinstance(max_events, Real) and max_events >= 1):
         raise ModelError(f"max_events must be positive, not {max_events!r}.")
-    try:
-        entropy = np.random.SeedSequence(seed).entropy
-    except (TypeError, ValueError):
-        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.") from None
 
     warn_of_copies(model)
-    options = _condition(model, stop), float(max_events), entropy, threads, progress
+    options = _condition(model, stop), float(max_events), checked_seed(seed), threads, progress
     draw = functools.partial(_runs, p, x, grid, runs, *options)
     states, *notes = draw(model)
     repeat = functools.partial(_repeat, draw)

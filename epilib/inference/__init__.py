@@ -1,0 +1,1 @@
+"""From a model to numbers: estimates from data, and the parameters that matter."""
