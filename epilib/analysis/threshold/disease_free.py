@@ -237,7 +237,7 @@ def require_analysable(model: Model) -> None:
     if not model.autonomous:
         timed = [f for f, rate in zip(model.flows, model.rates, strict=True) if rate.has(TIME)]
         cause = f"the flow '{timed[0]}' depends on t" if timed else "the model has timed events"
-        advice = " If it is periodic, the threshold is r0(model, values, period=...)." * bool(timed)
+        advice = " If it is periodic, the threshold is r0(model, values, period=...)."
         raise ModelError(
             f"This analysis needs rates that are constant in time, but {cause}.{advice}"
         )

@@ -97,17 +97,28 @@ def floats(matrix: sp.Matrix, numbers: Slopes | None = None) -> Array:
 @overload
 def r0(model: Model, values: None = None, at: Values | None = None) -> sp.Expr: ...
 @overload
-def r0(model: Model, values: Values, at: Values | None = None) -> float: ...
-def r0(model: Model, values: Values | None = None, at: Values | None = None) -> Any:
+def r0(
+    model: Model, values: Values, at: Values | None = None, period: float | None = None
+) -> float: ...
+def r0(
+    model: Model, values: Values | None = None, at: Values | None = None, period: Any = None
+) -> Any:
     """The spectral radius of the next-generation matrix: a formula, or a float with ``values``.
 
     The formula assumes positive parameters. For competing strains it is their maximum. It exists
     when each irreducible block of the matrix has at most two rows, has rank one or is a cycle.
 
+    With a ``period``, rates may repeat in time, and the events of one period recur. R0 is then the
+    number by which new infections must be divided for a rare infection to be level over a period.
+
     >>> sir = Model("S -> I : b*S*I/(S + I + R) \\n I -> R : g*I", infected=["I"])
     >>> r0(sir), r0(sir, {"b": 3, "g": 2})
     (b/g, 1.5)
     """
+    if period is not None:
+        from epilib.analysis.threshold.periodic import periodic_r0
+
+        return periodic_r0(model, values, at, period)
     parts = next_generation(model, values, at)
     if values is not None:
         return _radius(model, parts)
