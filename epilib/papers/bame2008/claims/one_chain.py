@@ -95,6 +95,7 @@ def positive_coefficients(
             },
             f"{IMPORT}ep.equilibria(seis(1), witnesses.MULTIPLYING)",
         )
+    yield step.exact("the condition is assumed", condition)
     yield from each(STAGES[:3], steps)
 
 
@@ -146,7 +147,7 @@ def limit_of_n(printed: sp.Expr = x_star, mu_I: int = 2, lim: bool = True) -> St
             {"the endemic state has less": total < limit, "a simulation": reached < limit - 1e-3},
             f"{IMPORT}ep.equilibria(seis(1), {values})",
         )
-        yield step.exact("the limit is shown for all rates", False)
+    yield step.exact("only an upper limit is claimed", not lim)
     yield from step.rests_on(invariant_region)
 
 
@@ -277,6 +278,7 @@ def negative_definite(printed: Printed = paper.endemic_derivative, definite: boo
             },
             f"{IMPORT}endemic_derivative(1, witnesses.SINGLE | {state})",
         )
+    yield step.exact(r"only $\dot V \le 0$ is claimed", not definite)
     yield from each(STAGES, proofs.persistence)
 
 

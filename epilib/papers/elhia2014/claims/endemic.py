@@ -136,6 +136,7 @@ def equation_44(printed: Sequence[str] = paper.SYSTEM_39, converse: bool = False
             "import sympy as sp\nfrom epilib.papers.elhia2014 import formula, printed\n"
             'sp.solve(formula(printed.SYSTEM_39[0]), "b3")  # one solution for every b2',
         )
+    yield step.exact("it is the converse that is claimed", converse)
 
 
 @ledger.claim(

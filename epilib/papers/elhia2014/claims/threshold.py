@@ -105,6 +105,7 @@ def equation_14(printed: str = "Lambda/mu", enters: bool = True) -> Steps:
             },
             f'{IMPORT}ep.simulate(siut, FIGURE_3, {{"S": 2e5}}, [0, 500]).final["S"] - {edge:.1f}',
         )
+    yield step.exact("solutions are only said to approach it", not enters)
 
 
 @ledger.claim("Proposition 2", r"$R_0 = (\Lambda/\mu)\langle -A^{-1}e_1, \eta\rangle$.", NUMBER)
@@ -162,6 +163,7 @@ def equation_21(derivative: str = "lambda*(S*R0/(Lambda/mu) - 1)", definite: boo
             },
             f'{IMPORT}ep.simulate(siut, FIGURE_3, {{"S": 1}}, [0, 1]).final',
         )
+    yield step.exact("they are said to vanish where $y = 0$", not definite)
     drift = siut.rhs["S"].xreplace(line)
     yield step.same(r"where $y = 0$, $S$ tends to $\Lambda/\mu$", "Lambda - mu*S", drift)
 
