@@ -1,26 +1,15 @@
 """Lozi and Elaydi: three tuberculosis models in discrete time."""
 
+from epilib.papers import ledger_on_demand
 from epilib.papers.lozi_elaydi import witnesses
-from epilib.papers.lozi_elaydi.claims import ledger
-from epilib.papers.lozi_elaydi.endemic import (
-    backward_coefficient,
-    critical_reinfection,
-    endemic_branch,
-    endemic_states,
-    fold_level,
-    threshold_level,
-)
 from epilib.papers.lozi_elaydi.models import endogenous, exit_fractions, exogenous, seit
 from epilib.papers.lozi_elaydi.theorems import (
-    endemic_reproduction_number,
-    extinction_number,
-    lyapunov_function,
-    reproduction_number,
-    reproduction_number_with_escape,
-    reproduction_number_with_relapse,
-    state_from_susceptibles,
-    susceptible_function,
+    backward_coefficient, critical_reinfection, endemic_branch, endemic_reproduction_number, endemic_state_attracts, endemic_states,
+    extinction_number, fold_level, is_admissible, lyapunov_function, reproduction_number, reproduction_number_with_escape,
+    reproduction_number_with_relapse, state_from_susceptibles, susceptible_function, threshold_level,
 )
+
+__getattr__ = ledger_on_demand(__name__)
 
 EXAMPLES = {
     "endogenous": (endogenous(), witnesses.FATAL, witnesses.ONE_CASE),
@@ -34,12 +23,14 @@ __all__ = [
     "critical_reinfection",
     "endemic_branch",
     "endemic_reproduction_number",
+    "endemic_state_attracts",
     "endemic_states",
     "endogenous",
     "exit_fractions",
     "exogenous",
     "extinction_number",
     "fold_level",
+    "is_admissible",
     "ledger",
     "lyapunov_function",
     "reproduction_number",

@@ -49,7 +49,8 @@ LYAPUNOV = parse(f"(1/{_A} + alpha^2/({_B}*{_A}))*E + alpha/{_B}*I")
 # Section A.3. Each equation is given as its left side less its right side.
 STATE_6 = _matrix("S", "(Lambda - d*S)/(d + alpha)", "alpha*(Lambda - d*S)/(d*(d + alpha))")
 EQUATION_49 = parse("d*(d + alpha)*N*log(mu1*S/((mu1 + d)*S - Lambda)) + alpha*beta1*d*S")
-EQUATION_20 = EQUATION_49 - parse("alpha*beta1*Lambda")
+LEVEL = parse("alpha*beta1*Lambda")
+EQUATION_20 = EQUATION_49 - LEVEL
 STATE_9 = _matrix("S", f"{_B}*(Lambda - d*S)/K1", "alpha*(Lambda - d*S)/K1")
 EQUATION_9 = parse(
     "K1_prime*N*log(mu1*K1*S/(K1_prime*((mu1 + d)*S - Lambda) - alpha*r2*(Lambda - d*S)))"

@@ -1,6 +1,6 @@
 """Parameter values for the examples and counterexamples. The slides print none, so all are ours.
 
-All but ``PERIOD_TWO`` lie in the slides' ranges, and all keep the state non-negative.
+All are admissible but ``PERIOD_TWO`` and ``OVERDRAWN``, which show why that is asked.
 """
 
 Setting = dict[str, float]
@@ -17,11 +17,17 @@ RISING: Setting = dict(
 )
 #: Endogenous, with ``beta1`` far above the slides' bound of 1: a cycle of period 2.
 PERIOD_TWO: Setting = RISING | dict(r1=0.93, r2=0.9, mu1=0.98, beta1=60)
+#: Endogenous, within the slides' bounds, but more leave ``E`` and ``I`` than they hold.
+OVERDRAWN: Setting = dict(
+    Lambda=100, d=0.1, gamma=0.9, alpha=0.9, r1=0.9, r2=0.9, mu1=0.5, beta1=0.5
+)
 
 #: Exogenous, with ``R0 = 0.8`` and a stable endemic state.
 BISTABLE: Setting = ENDEMIC | dict(mu1=0.4, mu2=0.6, beta2=0.8)
 #: The same at ``R0 = 1``.
 CRITICAL: Setting = BISTABLE | dict(mu1=0.5)
+#: The same with ``R0 > 1`` and little recovery or death.
+CHRONIC: Setting = BISTABLE | dict(gamma=0.001, r1=0.001, r2=0.001)
 #: Exogenous, with ``R0 > 1``, for each total: the only endemic state is unstable.
 OSCILLATING: dict[str, Setting] = {
     "N*": dict(
@@ -45,6 +51,8 @@ TREATED: Setting = INVADING | dict(mu2=0, mu3=0)
 PERSISTING: Setting = INVADING | dict(
     gamma=0, alpha=0.001, r1=0.01, r2=0.04, mu2=0.8, beta1=0.8, beta2=0.8
 )
+#: SEIT, at ``R0 = 1``.
+CRITICAL_TREATED: Setting = CRITICAL | dict(p=0, mu3=0.2, beta3=0.5)
 #: SEIT, with ``R0 > 1`` and two stable endemic states.
 TWO_LEVELS: Setting = dict(
     Lambda=2, d=0.002, gamma=0.002, alpha=0.005, r1=0.3, r2=0.002, p=0.2,

@@ -1,10 +1,9 @@
-"""The claims of the slides. Results without a number go by the slides' sections, A.1 to C.4."""
+"""The ledger of Lozi and Elaydi. Results without a number go by the slides' sections."""
 
-import importlib
+from epilib.ledger import Ledger
+from epilib.papers.lozi_elaydi.claims import (
+    attraction, existence, local, maps, reinfection, threshold, treatment,
+)
 
-from epilib.papers.lozi_elaydi.claims.evidence import ledger
-
-for _part in ("maps", "threshold", "existence", "local", "attraction", "reinfection", "treatment"):
-    importlib.import_module(f"{__name__}.{_part}")
-
-__all__ = ["ledger"]
+_SECTIONS = (maps, threshold, existence, local, attraction, reinfection, treatment)
+ledger = Ledger("lozi_elaydi", *(section.ledger for section in _SECTIONS))

@@ -1,274 +1,192 @@
 """Section C: the SEIT map."""
 
+from typing import Any
+
 import sympy as sp
 
-from epilib.algebra.formulas import identical
-from epilib.analysis.threshold.reproduction import r0
-from epilib.dynamics.simulate import simulate
-from epilib.ledger import Finding, Verdict, judge, judge_formula
+import epilib as ep
+from epilib import ledger as step
+from epilib.ledger import Correction, Ledger, Steps
 from epilib.model import Values
-from epilib.model.notation import number
-from epilib.papers.lozi_elaydi import algebra as al
 from epilib.papers.lozi_elaydi import printed as slides
-from epilib.papers.lozi_elaydi import theorems as th
-from epilib.papers.lozi_elaydi import witnesses
-from epilib.papers.lozi_elaydi.algebra import lam, phi1
-from epilib.papers.lozi_elaydi.claims import evidence as ev
-from epilib.papers.lozi_elaydi.claims.attraction import entropy_steps
-from epilib.papers.lozi_elaydi.claims.evidence import ledger, listed
+from epilib.papers.lozi_elaydi import theorems, witnesses
+from epilib.papers.lozi_elaydi.claims import shared
+from epilib.papers.lozi_elaydi.claims.attraction import volterra_steps
 from epilib.papers.lozi_elaydi.claims.existence import convexity_steps
-from epilib.papers.lozi_elaydi.claims.threshold import jury_steps
-from epilib.papers.lozi_elaydi.endemic import endemic_states
+from epilib.papers.lozi_elaydi.claims.reinfection import BORDERLINE, borderline_steps, persisting_steps
+from epilib.papers.lozi_elaydi.claims.shared import FIXED, IMPORT, lam, next_state, put, same_at
 from epilib.papers.lozi_elaydi.models import TOTALS, seit
-from epilib.papers.lozi_elaydi.theorems import d, mu1, mu2
-from epilib.papers.lozi_elaydi.witnesses import MANY_CASES, ONE_CASE
+from epilib.papers.lozi_elaydi.theorems import d, formula
+
+ledger = Ledger("lozi_elaydi")
+STATE, LOCAL = "lozi-proposition-19", "lozi-theorem-22"
 
 
 def _without_relapse(printed: sp.Expr) -> sp.Expr:
     """The printed R0 at ``mu2 = 0``, restated with relapse as a transition."""
-    return 1 + (printed.subs(mu2, 0) - 1) * th.a * th.b / th.L1
+    return 1 + (put(printed, mu2=0) - 1) * formula("a*b/L1")
 
 
-def _modulus_steps(threshold: sp.Expr, case: dict[sp.Symbol, int]) -> dict[str, bool]:
+def _modulus_steps(printed: sp.Expr, **case: Any) -> Steps:
     """Where nobody is reinfected, no eigenvalue has modulus 1 or more."""
-    model = seit()
-    jacobian, z, x = al.jacobian(model).xreplace(case), lam - 1, sp.Symbol("x")
-    whole = (lam * sp.eye(3) - jacobian[:3, :3]).det(method="berkowitz")
-    relapse = th.alpha * th.p * th.r2
-    at_state = (threshold * phi1 * th.S / th.N).xreplace(al.FIXED)
-    expected = (z + d + mu1 * (1 - phi1)) * ((z + th.a) * (z + th.b) - relapse)
-    expected -= (th.a * th.b - relapse) * at_state * (z + d)
-    ratio = (th.beta1 * th.I / th.N * phi1 / (1 - phi1)).xreplace(al.FIXED)
-    escape, c = sp.symbols("escape c")
-    return {
-        "T does not act on the other eigenvalues": not any(jacobian[:3, 3:])
-        or not any(jacobian[3:, :3]),
-        "the characteristic polynomial": identical(whole, expected.xreplace(case)),
-        "R0(E*) = x/(exp(x) - 1)": identical(
-            *(f.xreplace(al.equilibrium(model)).xreplace(case) for f in (at_state, ratio))
-        ),
-        "the bound at lambda = -1": al.holds_on(
-            2 * (1 + c - mu1 * (1 - escape)) - (1 + c) * (1 + escape),
-            mu1=(0, c), c=(0, 1), escape=(0, 1),
-        ),
-        "the product is x/sinh(x)": identical(
-            x / (sp.exp(x) - 1) * 2 / (1 + sp.exp(-x)), x / sp.sinh(x).rewrite(sp.exp)
-        ),
-    }  # fmt: skip
+    J = put(shared.jacobian(seit()), **case)
+    yield step.exact("$T$ does not act on the other eigenvalues", not any(J[:3, 3:]) or not any(J[3:, :3]))
+    theta = (_without_relapse(printed) * formula("phi1*S/N")).xreplace(FIXED)
+    cubic = "(z + d + mu1*(1 - phi1))*((z + a)*(z + b) - alpha*p*r2) - L1*theta*(z + d)"
+    whole = (lam * sp.eye(3) - J[:3, :3]).det(method="berkowitz")
+    yield step.same("they solve the stated equation", put(cubic, theta=theta, z=lam - 1, **case), whole)
+    sides = (theta, put("beta1*I/N*phi1/(1 - phi1)", N="Lambda/d"))
+    yield step.same(r"$\theta = x/(e^x - 1)$", *(put(f.xreplace(shared.equilibrium(seit())), **case) for f in sides))
+    margin = "2*(1 + c - mu1*(1 - phi1)) - (1 + c)*(1 + phi1)"
+    yield step.sign(r"at $\lambda = -1$ the fraction is at most $2/(1 + e^{-x})$", margin, dict(mu1=(0, "c"), c=(0, 1), phi1=(0, 1)))
+    yield step.same(r"the product is $x/\sinh x$", "x/(exp(x) - 1)*2/(1 + exp(-x))", "2*x/(exp(x) - exp(-x))")
+    yield step.given("the maximum modulus principle and the implicit function theorem")
 
 
-@ledger.claim("Equation 3", "The SEIT map.", "lozi-seit")
-def equation_3(printed: sp.Matrix = slides.SYSTEM_3) -> Finding:
-    evidence = r"The flows add up to system (3), once the brackets $(1 - \varphi_i)$ are closed."
-    return judge_formula(printed.xreplace(al.FIXED), al.next_state(seit()), evidence)
+@ledger.claim("Equation 3", "With treatment, the flows give system (3).", "lozi-seit")
+def equation_3(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
+    yield step.same("each equation is the balance of the flows", formula(list(printed)), next_state(seit()))
+    yield step.note(r"We close the brackets $(1 - \varphi_i)$, which our transcription leaves open.")
 
 
 @ledger.claim("Flow chart (SEIT)", "The chart of the model with treatment.", "lozi-seit")
-def flow_chart_seit(printed: sp.Matrix = slides.SYSTEM_3) -> Finding:
-    steps = {"the arrows": identical(printed.xreplace(al.FIXED), al.next_state(seit()))}
-    evidence = (
-        "The chart's arrows add up to system (3). It is drawn from the equations; we have not "
-        "seen the slide's image."
-    )
-    return judge(Verdict.REPRODUCED, evidence, steps)
+def flow_chart(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
+    yield step.redrawn(step.same("the arrows add up to system (3)", formula(list(printed)), next_state(seit())))
 
 
-@ledger.claim("Section C.1 (R0)", "The reproduction number of the SEIT map.", "lozi-seit-r0")
-def seit_r0(printed: sp.Expr = slides.R0_SEIT) -> Finding:
+@ledger.claim(
+    "Section C.1 (R0)",
+    r"SEIT: $R_0 = \alpha (\mu_1 \beta_1 + p r_2) / ((d + \alpha + r_1 + \mu_2)(d + \gamma + r_2))$.",
+    "lozi-seit-r0",
+    correction=Correction(
+        r"Strike out $\mu_2$, which cancels from the Jacobian. With it, $R_0$ can be below 1 while one case starts an epidemic.",
+        printed=put(slides.R0_SEIT, mu2=0),
+    ),
+    weight="conclusion",
+)
+def seit_r0(printed: sp.Expr = slides.R0_SEIT) -> Steps:
     model, values = seit(), witnesses.INVADING
-    block = al.free_jacobian(model)[1:3, 1:3]
-    derived = block[0, 1] * block[1, 0] / ((1 - block[0, 0]) * (1 - block[1, 1]))
-    if identical(printed, derived):
-        return judge_formula(printed, derived, "It follows from the Jacobian.")
-    steps = {
-        "without mu2 it is the derived one": identical(printed.subs(mu2, 0), derived),
-        "the usual splitting agrees on the threshold": all(
-            identical(_without_relapse(printed), r0(seit(total))) for total in TOTALS
-        ),
-    }
-    wrong, right = (number(model.evaluate(f, values)) for f in (printed, derived))
-    evidence = (
-        r"$\mu_2$ cancels from the Jacobian, so we drop it from the denominator: $R_0 = \alpha "
-        r"(\mu_1 \beta_1 + p r_2) / ((d + \alpha + r_1)(d + \gamma + r_2))$. With "
-        f"{listed(values)}, the printed form gives {wrong} and the corrected one {right} "
-        f"({number(r0(model, values))} if relapse is not counted as a new infection)."
+    number = model.evaluate(printed, values)
+    growth = abs(shared.multipliers(model, values, {"S": 1000})[0])
+    final = ep.simulate(model, values, witnesses.ONE_CASE, [0, 3000]).final["I"]
+    yield step.counterexample(
+        f"With {step.listed(values)}, the printed $R_0$ is {number:.3g}, yet the Jacobian has the eigenvalue {growth:.4g}, "
+        f"and one active case in 1,000 grows to $I = {final:.4g}$.",
+        {"an eigenvalue exceeds 1": number < 1 < growth, "a small outbreak grows": final > 10},
+        f"{IMPORT}ep.equilibria(work.seit(), work.witnesses.INVADING)",
     )
-    return judge(Verdict.CORRECTED, evidence, steps)
+    block = shared.free_jacobian(model)[1:3, 1:3]
+    derived = block[0, 1] * block[1, 0] / ((1 - block[0, 0]) * (1 - block[1, 1]))
+    yield step.same("it is the next-generation number if relapses count as new", printed, derived)
+    usual = [ep.r0(seit(total)) for total in TOTALS]
+    yield step.same("the usual number crosses 1 with it", [_without_relapse(printed)] * 2, usual)
 
 
 @ledger.claim(
     "Theorem 17",
-    r"SEIT: the disease-free state is locally stable if $R_0 \le 1$, unstable if $R_0 > 1$.",
+    r"SEIT, with admissible rates: the disease-free state is locally stable if $R_0 \le 1$, unstable if $R_0 > 1$.",
     "lozi-seit-r0",
+    correction=BORDERLINE,
+    weight="formula",
 )
-def theorem_17(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.INVADING) -> Finding:
-    model = seit()
-    growth = abs(ev.multipliers(model, values, {"S": values["Lambda"] / values["d"]})[0])
-    final = simulate(model, values, ONE_CASE, [0, 3000]).final["I"]
-    steps = jury_steps(model, printed.subs(mu2, 0)) | {
-        "an admissible witness": ev.admissible(model, values),
-        "the printed R0 is below 1": model.evaluate(printed, values) < 1,
-        "an eigenvalue is outside the unit circle": growth > 1,
-        "one infective starts an epidemic": final > 10,
-    }
-    evidence = (
-        f"False with the printed $R_0$. With {listed(values)}, that is "
-        f"{number(model.evaluate(printed, values))}, yet the Jacobian has the eigenvalue "
-        f"{number(growth)} and one infective in 1,000 grows to $I = {number(final, 5)}$. By the "
-        r"Jury test it holds with the corrected $R_0$ and, as in Theorem 5, with $<$ for $\le$."
-    )
-    return judge(Verdict.CORRECTED, evidence, steps)
+def theorem_17(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.CRITICAL_TREATED, at_threshold: bool = True) -> Steps:
+    yield from step.rests_on(seit_r0)
+    yield from shared.jury_steps(seit(), put(printed, mu2=0))
+    if at_threshold:
+        yield from borderline_steps(seit(), values, "work.seit(), work.witnesses.CRITICAL_TREATED")
 
 
-@ledger.claim(
-    "Theorem 18",
-    r"SEIT: the disease-free state is globally stable if $R_0 \le 1$.",
-    "lozi-theorem-18",
-)
-def theorem_18(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.PERSISTING) -> Finding:
-    model = seit()
-    state = (endemic_states(model, values) or [{"I": 0.0}])[-1]
-    numbers = [model.evaluate(f, values) for f in (printed, printed.subs(mu2, 0))]
-    gains = "alpha*(mu1*(1 - phi1)*S + mu3*(1 - phi3)*T) + (d + r1)*mu2*(1 - phi2)*E"
-    steps = {
-        "an admissible witness": ev.admissible(model, values),
-        "every version of R0 is below 1": max(*numbers, r0(model, values)) < 1,
-        "the scalar equation has a stable endemic root": state["I"] > 0
-        and ev.is_stable(model, values, state),
-        "a simulation ends there": ev.reaches(model, values, MANY_CASES, state),
-        "what survives": identical(
-            model.derivative(th.lyapunov_function(model)), model.expand(gains) - th.L1 * th.I
-        ),
-    }
-    evidence = (
-        f"False even with the corrected $R_0$. With {listed(values)}, $R_0$ is "
-        f"{number(numbers[1])} ({number(numbers[0])} as printed), yet the equilibrium equation has "
-        f"a stable root with $I = {number(state['I'], 6)}$, and the orbit from "
-        f"{listed(MANY_CASES)} ends there. "
-        "With the corrected $R_0$ it holds if also "
-        r"$(d + r_1) \mu_2 \beta_2 \le L_1$ and $\alpha \mu_3 \beta_3 \le L_1$, with the "
-        "$L_1$ of Proposition 19."
+@ledger.claim("Theorem 18", r"SEIT: the disease-free state is globally stable if $R_0 \le 1$.", "lozi-theorem-18", weight="conclusion")
+def theorem_18(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.PERSISTING) -> Steps:
+    yield step.note(
+        r"With the corrected $R_0$ it does hold if also $(d + r_1) \mu_2 \beta_2 \le L_1$ and "
+        r"$\alpha \mu_3 \beta_3 \le L_1$, where $L_1 = ab - \alpha p r_2$."
     )
-    return judge(Verdict.REFUTED, evidence, steps)
+    yield from persisting_steps(seit(), values, [printed, put(printed, mu2=0)], "work.seit(), work.witnesses.PERSISTING")
 
 
 @ledger.claim(
     "Proposition 19",
-    r"Equation 62: the equilibria in terms of $S^*$, if $\mu_2 = \mu_3 = 0$.",
-    "lozi-proposition-19",
+    r"Equation 62: if $\mu_2 = \mu_3 = 0$, then $E^*$, $I^*$ and $T^*$ are these multiples of $\Lambda - dS^*$.",
+    STATE,
+    correction=Correction(
+        r"The last entry lacks a factor $1/d$, perhaps through our transcription: $T^* = L_2 (\Lambda - d S^*) / (d L_1)$.",
+        printed=sp.diag(1, 1, 1, 1 / d) * slides.EQUATION_62,
+    ),
+    weight="formula",
 )
-def proposition_19(printed: sp.Matrix = slides.EQUATION_62) -> Finding:
+def proposition_19(printed: sp.Matrix = slides.EQUATION_62) -> Steps:
     model, values = seit(), witnesses.TREATED
-    printed = printed.xreplace(al.FIXED)
-    derived = sp.Matrix(model.symbols).xreplace(al.equilibrium(model))
-    if identical(printed, derived):
-        return judge_formula(printed, derived, "It solves the equilibrium equations.")
-    (state,) = endemic_states(model, values)
-    steps = {
-        "a factor 1/d mends it": identical(sp.diag(1, 1, 1, 1 / d) * printed, derived),
-        "a simulation ends there": ev.reaches(model, values, ONE_CASE, state),
-    }
-    wrong = number(model.evaluate(printed[3], values | state))
-    evidence = (
-        r"The last entry lacks a factor $1/d$: $T^* = L_2 (\Lambda - d S^*) / (d L_1)$. With "
-        f"{listed(values)}, the printed form gives {wrong} and a simulation "
-        f"{number(state['T'])}. The loss may lie with the transcription."
-    )
-    return judge(Verdict.CORRECTED, evidence, steps)
+    derived = sp.Matrix(model.symbols).xreplace(shared.equilibrium(model))
+    (state,) = theorems.endemic_states(model, values)
+    yield same_at("they solve the equilibrium equations", formula(list(printed)), derived, model, values | state)
 
 
-@ledger.claim("Equation 63", "The implicit equation for $S^*$ in that case.", "lozi-proposition-19")
-def equation_63(printed: sp.Expr = slides.EQUATION_63) -> Finding:
-    steps = {"equilibrium condition": al.is_equilibrium_condition(printed, al.equilibrium(seit()))}
-    evidence = r"It says exactly that $\varphi_1 = e^{-\beta_1 I^*/N^*}$ at the equilibrium."
-    return judge(Verdict.PROVED, evidence, steps)
+@ledger.claim("Equation 63", "In that case $S^*$ solves (20), with $L_1$ for $d(d + \\alpha)$.", STATE)
+def equation_63(printed: sp.Expr = slides.EQUATION_63) -> Steps:
+    yield shared.equilibrium_condition(printed, seit())
 
 
-@ledger.claim(
-    "Theorem 20", r"One endemic state if $R_0 > 1$ and $\mu_2 = \mu_3 = 0$.", "lozi-proposition-19"
-)
-def theorem_20(printed: sp.Expr = slides.R0_SEIT) -> Finding:
-    evidence = (
-        "The steps of Theorem 10 are verified exactly for the left side of equation (63). The "
-        r"printed $R_0$ is right here, since $\mu_2 = 0$."
-    )
-    return judge(Verdict.PROVED, evidence, convexity_steps(seit(), _without_relapse(printed), {}))
+@ledger.claim("Theorem 20", r"SEIT: if $R_0 > 1$ and $\mu_2 = \mu_3 = 0$, there is exactly one endemic state.", STATE)
+def theorem_20(printed: sp.Expr = slides.R0_SEIT) -> Steps:
+    yield from convexity_steps(seit(), _without_relapse(printed))
+    yield step.note(r"The printed $R_0$ is right here, since $\mu_2 = 0$.")
 
 
 @ledger.claim(
     "Theorem 22",
-    r"If $\mu_3 = 0$, $R_0 > 1$ and $r_1$, $r_2$, $\mu_2$ are small, it is locally stable.",
-    "lozi-theorem-22",
+    r"SEIT: if $\mu_3 = 0$, $R_0(\mathcal E^*) < 1 < R_0$ and $r_1$, $r_2$, $\mu_2$ are small, the endemic state is locally stable.",
+    LOCAL,
 )
-def theorem_22(printed: sp.Expr = slides.R0_SEIT) -> Finding:
-    evidence = (
-        r"At $\mu_2 = \mu_3 = 0$ the characteristic polynomial and the bounds that keep its roots "
-        r"inside the unit circle are verified exactly, for any $r_1$, $r_2$ and $\gamma$; so only "
-        r"$\mu_2$ need be small. The implicit function theorem and the maximum principle are "
-        "taken as given."
-    )
-    steps = _modulus_steps(_without_relapse(printed), al.NO_REINFECTION)
-    return judge(Verdict.PROVED, evidence, steps)
+def theorem_22(printed: sp.Expr = slides.R0_SEIT) -> Steps:
+    yield from _modulus_steps(printed, mu2=0, mu3=0)
+    yield step.note(r"Only $\mu_2$ need be small.")
 
 
 @ledger.claim(
     "Theorem 23",
-    r"If $R_0 > 1$ and $r_1$, $r_2$, $\gamma$, $\mu_2$ are small, it is locally stable.",
-    "lozi-theorem-22",
+    r"SEIT: if $R_0(\mathcal E^*) < 1 < R_0$ and $r_1$, $r_2$, $\gamma$, $\mu_2$ are small, the endemic state is locally stable.",
+    LOCAL,
 )
-def theorem_23(printed: sp.Expr = slides.R0_SEIT) -> Finding:
-    case = al.NO_RECOVERY | {mu2: 0, th.T: 0}
-    steps = _modulus_steps(_without_relapse(printed), case)
-    steps["T empties"] = identical(
-        seit().rhs["T"].xreplace(al.NO_RECOVERY), seit().expand("-(d + mu3*(1 - phi3))*T")
-    )
-    evidence = (
-        r"At $r_1 = r_2 = \mu_2 = 0$ the class $T$ empties and the algebra of Theorem 22 is "
-        r"verified exactly for any $\mu_3$ and $\gamma$. The implicit function theorem and the "
-        "maximum principle are taken as given."
-    )
-    return judge(Verdict.PROVED, evidence, steps)
+def theorem_23(printed: sp.Expr = slides.R0_SEIT) -> Steps:
+    emptying = put(next_state(seit())[3], r1=0, r2=0)
+    yield step.same("without recovery $T$ empties", emptying, formula("(c - mu3*(1 - phi3))*T"))
+    yield from _modulus_steps(printed, r1=0, r2=0, mu2=0, T=0)
 
 
 @ledger.claim(
     "Section C.4 (global, no reinfection)",
-    r"Ours: the SEIT endemic state is globally stable if $R_0 > 1$, $\mu_2 = \mu_3 = 0$ and "
-    r"$d + \gamma + r_2 < 1$.",
+    r"With $N^*$, the SEIT endemic state is globally stable if $R_0 > 1$, $\mu_2 = \mu_3 = 0$ and $d + \gamma + r_2 < 1$.",
     "lozi-seit-global",
+    ours=True,
 )
-def global_without_reinfection(printed: sp.Matrix = slides.SYSTEM_3) -> Finding:
-    evidence = (
-        r"In the setting of Theorem 20, with $d + \gamma + r_2 < 1$, a Volterra function decreases "
-        r"along every orbit. The identities are verified exactly; Jensen's inequality, "
-        r"$\sinh x > x$ and LaSalle's principle are taken as given."
-    )
-    steps = entropy_steps(seit(), printed.xreplace(al.FIXED), al.NO_REINFECTION)
-    return judge(Verdict.PROVED, evidence, steps)
+def global_without_reinfection(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
+    yield step.same("the map is the model's", formula(list(printed)), next_state(seit()))
+    yield from volterra_steps(seit(), mu2=0, mu3=0)
+    yield from step.rests_on(theorem_20)
+    yield step.given("LaSalle's principle")
 
 
 @ledger.claim(
     "Section C.4 (global stability)",
-    "Left unproved: the SEIT endemic state is globally stable whenever $R_0 > 1$.",
+    "Our question, on what the slides leave unproved: the SEIT endemic state is globally stable for all admissible rates with $R_0 > 1$.",
     "lozi-seit-global",
+    ours=True,
+    weight="conclusion",
 )
-def global_stability(values: Values = witnesses.TWO_LEVELS) -> Finding:
-    model = seit()
-    states = endemic_states(model, values)
-    stable = [state for state in states if ev.is_stable(model, values, state)]
-    starts = (ONE_CASE, MANY_CASES)
-    steps = {
-        "an admissible witness with R0 > 1": ev.admissible(model, values) and r0(model, values) > 1,
-        "the scalar equation has two stable roots": len(stable) == 2,
-        "simulations end at both": all(
-            ev.reaches(model, values, start, state, 24000)
-            for start, state in zip(starts, stable, strict=False)
-        ),
-    }
-    levels = " and ".join(f"$I = {number(state['I'])}$" for state in stable)
-    evidence = (
-        f"With reinfection it fails. With {listed(values)}, $R_0 = {number(r0(model, values))}$ "
-        f"and the equilibrium equation has {len(states)} endemic roots. Those with {levels} are "
-        f"stable, and the orbits from ({listed(starts[0])}) and ({listed(starts[1])}) end at them. "
-        r"The slides do not assert the statement, and these $\mu_2$ and $r_1$ are not small."
+def global_stability(values: Values = witnesses.TWO_LEVELS) -> Steps:
+    model, starts = seit(), (witnesses.ONE_CASE, witnesses.MANY_CASES)
+    yield from step.rests_on(equation_3)
+    states = theorems.endemic_states(model, values) if theorems.is_admissible(model, values) else []
+    stable = [state for state in states if shared.is_stable(model, values, state)]
+    levels, number = " and ".join(f"$I = {x['I']:.4g}$" for x in stable), ep.r0(model, values)
+    yield step.counterexample(
+        f"With {step.listed(values)}, $R_0 = {number:.3g}$, and two endemic states are stable, with {levels}. "
+        r"The slides assert nothing here, and these $\mu_2$ and $r_1$ are not small.",
+        {
+            "the equilibrium equation has two stable roots": number > 1 and len(stable) == 2,
+            "simulations end at both": all(shared.ends_at(model, values, *pair, 24000) for pair in zip(starts, stable, strict=False)),
+        },
+        f"{IMPORT}ep.equilibria(work.seit(), work.witnesses.TWO_LEVELS)",
     )
-    return judge(Verdict.REFUTED, evidence, steps)
+    yield step.undecided("These values are no counterexample.")
