@@ -17,6 +17,8 @@ _GATHERED = {
 }
 #: A work, one of its old modules, and the new one.
 _WITHIN_WORKS = (
+    "lozi_elaydi endemic theorems",
+    *(f"lozi_elaydi {x} claims.shared" for x in ("algebra", "claims.evidence")),
     "bame2008 notation theorems",
     "bame2008 audit claims",
     "bame2008 claims_model claims.one_chain",

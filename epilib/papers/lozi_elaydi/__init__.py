@@ -4,9 +4,22 @@ from epilib.papers import ledger_on_demand
 from epilib.papers.lozi_elaydi import witnesses
 from epilib.papers.lozi_elaydi.models import endogenous, exit_fractions, exogenous, seit
 from epilib.papers.lozi_elaydi.theorems import (
-    backward_coefficient, critical_reinfection, endemic_branch, endemic_reproduction_number, endemic_state_attracts, endemic_states,
-    extinction_number, fold_level, is_admissible, lyapunov_function, reproduction_number, reproduction_number_with_escape,
-    reproduction_number_with_relapse, state_from_susceptibles, susceptible_function, threshold_level,
+    backward_coefficient,
+    critical_reinfection,
+    endemic_branch,
+    endemic_reproduction_number,
+    endemic_state_attracts,
+    endemic_states,
+    extinction_number,
+    fold_level,
+    is_admissible,
+    lyapunov_function,
+    reproduction_number,
+    reproduction_number_with_escape,
+    reproduction_number_with_relapse,
+    state_from_susceptibles,
+    susceptible_function,
+    threshold_level,
 )
 
 __getattr__ = ledger_on_demand(__name__)

@@ -2,7 +2,13 @@
 
 from epilib.ledger import Ledger
 from epilib.papers.lozi_elaydi.claims import (
-    attraction, existence, local, maps, reinfection, threshold, treatment,
+    attraction,
+    existence,
+    local,
+    maps,
+    reinfection,
+    threshold,
+    treatment,
 )
 
 _SECTIONS = (maps, threshold, existence, local, attraction, reinfection, treatment)

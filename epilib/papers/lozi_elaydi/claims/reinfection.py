@@ -45,7 +45,10 @@ def borderline_steps(model: Model, values: Values, call: str) -> Steps:
     final = ep.simulate(model, values, witnesses.ONE_CASE, [0, 4000]).final["I"] if critical else 0
     yield step.counterexample(
         f"With {step.listed(values)}, $R_0$ is exactly 1, and one active case in 1,000 grows to $I = {final:.4g}$.",
-        {"the centre manifold repels": centre_coefficient(model).xreplace(exact) > 0, "a small outbreak grows": final > 100},
+        {
+            "the centre manifold repels": centre_coefficient(model).xreplace(exact) > 0,
+            "a small outbreak grows": final > 100,
+        },
         f"{IMPORT}ep.simulate({call}, work.witnesses.ONE_CASE, [0, 4000]).final",
     )
     yield step.undecided("These values do not decide the case $R_0 = 1$.")
@@ -55,21 +58,33 @@ def persisting_steps(model: Model, values: Values, numbers: list[sp.Expr], call:
     """A stable endemic state, although each of the ``numbers`` that stand for R0 is below 1."""
     yield from descent_steps(model, theorems.lyapunov_function(model))
     largest = max(model.evaluate(number, values) for number in [*numbers, ep.r0(model)])
-    states = theorems.endemic_states(model, values) if is_admissible(model, values) and largest < 1 else []
+    states = (
+        theorems.endemic_states(model, values)
+        if is_admissible(model, values) and largest < 1
+        else []
+    )
     for state in states[-1:]:
         yield step.counterexample(
             f"Reinfection causes a backward bifurcation. With {step.listed(values)}, every version of $R_0$ is at most {largest:.3g}, "
             f"yet the orbit from {step.listed(witnesses.MANY_CASES)} ends at a stable endemic state with $I = {state['I']:.4g}$.",
             {
-                "the equilibrium equation has a stable root": shared.is_stable(model, values, state),
-                "a simulation ends there": shared.ends_at(model, values, witnesses.MANY_CASES, state),
+                "the equilibrium equation has a stable root": shared.is_stable(
+                    model, values, state
+                ),
+                "a simulation ends there": shared.ends_at(
+                    model, values, witnesses.MANY_CASES, state
+                ),
             },
             f"{IMPORT}ep.equilibria({call})",
         )
     yield step.undecided("These values are no counterexample.")
 
 
-@ledger.claim("Section B.1 (R0)", r"Exogenous: $R_0 = (\mu_2 + \alpha \mu_1 \beta_1/b)/(\mu_2 + a)$.", "lozi-theorem-4")
+@ledger.claim(
+    "Section B.1 (R0)",
+    r"Exogenous: $R_0 = (\mu_2 + \alpha \mu_1 \beta_1/b)/(\mu_2 + a)$.",
+    "lozi-theorem-4",
+)
 def exogenous_r0(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     F = sp.Matrix(formula([["mu2", "mu1*beta1"], ["0", "0"]]))
     T = shared.free_jacobian(exogenous())[1:, 1:] - F
@@ -78,10 +93,14 @@ def exogenous_r0(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     yield step.note("That is a valid threshold, but no count of secondary cases.")
 
 
-@ledger.claim("Theorem 4", "The endogenous and exogenous $R_0$ lie on the same side of 1.", "lozi-theorem-4")
+@ledger.claim(
+    "Theorem 4", "The endogenous and exogenous $R_0$ lie on the same side of 1.", "lozi-theorem-4"
+)
 def theorem_4(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     multiple = formula("a/(a + mu2)") * (ep.r0(endogenous()) - 1)
-    yield step.same(r"their excesses over 1 differ by the factor $a/(a + \mu_2)$", printed - 1, multiple)
+    yield step.same(
+        r"their excesses over 1 differ by the factor $a/(a + \mu_2)$", printed - 1, multiple
+    )
     yield from step.rests_on(exogenous_r0)
 
 
@@ -92,12 +111,18 @@ def theorem_4(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     correction=BORDERLINE,
     weight="formula",
 )
-def theorem_5(printed: sp.Matrix = slides.JACOBIAN_FREE, values: Values = witnesses.CRITICAL, at_threshold: bool = True) -> Steps:
+def theorem_5(
+    printed: sp.Matrix = slides.JACOBIAN_FREE,
+    values: Values = witnesses.CRITICAL,
+    at_threshold: bool = True,
+) -> Steps:
     yield step.same("the Jacobian is the model's", printed, shared.free_jacobian(exogenous()))
     yield from shared.jury_steps(exogenous(), slides.R0)
     yield from step.rests_on(theorem_4)
     if at_threshold:
-        yield from borderline_steps(exogenous(), values, "work.exogenous(), work.witnesses.CRITICAL")
+        yield from borderline_steps(
+            exogenous(), values, "work.exogenous(), work.witnesses.CRITICAL"
+        )
 
 
 @ledger.claim(
@@ -107,10 +132,16 @@ def theorem_5(printed: sp.Matrix = slides.JACOBIAN_FREE, values: Values = witnes
     "lozi-condition",
     ours=True,
 )
-def backward_condition(condition: Callable[[Model], sp.Expr] = theorems.backward_coefficient) -> Steps:
+def backward_condition(
+    condition: Callable[[Model], sp.Expr] = theorems.backward_coefficient,
+) -> Steps:
     for model in (build(total) for build in (exogenous, seit) for total in TOTALS):
         expected = formula("alpha*d/Lambda") * condition(model)
-        yield step.same("it is the sign of the quadratic term on the centre manifold", expected, centre_coefficient(model))
+        yield step.same(
+            "it is the sign of the quadratic term on the centre manifold",
+            expected,
+            centre_coefficient(model),
+        )
     yield from step.rests_on(exogenous_uniqueness)
     yield step.given("the centre manifold theorem")
 
@@ -121,12 +152,20 @@ def backward_condition(condition: Callable[[Model], sp.Expr] = theorems.backward
     "lozi-backward",
     weight="conclusion",
 )
-def exogenous_extinction(printed: sp.Expr = slides.R0_EXOGENOUS, values: Values = witnesses.BISTABLE) -> Steps:
+def exogenous_extinction(
+    printed: sp.Expr = slides.R0_EXOGENOUS, values: Values = witnesses.BISTABLE
+) -> Steps:
     yield step.note(r"It does hold if also $(d + r_1) \mu_2 \beta_2 \le ab$.")
-    yield from persisting_steps(exogenous(), values, [printed], "work.exogenous(), work.witnesses.BISTABLE")
+    yield from persisting_steps(
+        exogenous(), values, [printed], "work.exogenous(), work.witnesses.BISTABLE"
+    )
 
 
-@ledger.claim("Section B (uniqueness)", "Announced: the exogenous map has exactly one endemic state if $R_0 > 1$.", "lozi-uniqueness")
+@ledger.claim(
+    "Section B (uniqueness)",
+    "Announced: the exogenous map has exactly one endemic state if $R_0 > 1$.",
+    "lozi-uniqueness",
+)
 def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     psi = theorems.prevalence_function()
     for total, size in zip(TOTALS, ("Lambda/d", "Lambda/(d + gamma*i)"), strict=True):
@@ -134,9 +173,15 @@ def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
         point = dict(S=specialise(model, "N - E - n*I"), E="b*I/(alpha + k)", I="i*N", N=size)
         change = put(next_state(model) - sp.Matrix(model.symbols), **SHARES, **point)
         expected = formula(f"{size}*g/(alpha + k)") * specialise(model, psi) * sp.Matrix([-1, 1, 0])
-        yield step.same(r"the endemic states are the zeros of $\psi$", [expected, size], [change, put(model.derived["N"], **point)])
+        yield step.same(
+            r"the endemic states are the zeros of $\psi$",
+            [expected, size],
+            [change, put(model.derived["N"], **point)],
+        )
     start = formula("(a + mu2)*b/(mu1*beta1)") * (printed - 1)
-    yield step.same(r"$\psi(0)$ has the sign of $R_0 - 1$", start, put(psi, g="mu1*beta1*i", k=0, i=0))
+    yield step.same(
+        r"$\psi(0)$ has the sign of $R_0 - 1$", start, put(psi, g="mu1*beta1*i", k=0, i=0)
+    )
     bends = "(x*(1 + exp(-x)) - 2*(1 - exp(-x)))*exp(-x)/(1 - exp(-x))^3"
     yield step.same("$i/g$ is convex", ep.parse("x/(1 - exp(-x))").diff("x", 2), bends)
     yield step.given(r"$\tanh x < x$")
@@ -147,18 +192,30 @@ def exogenous_uniqueness(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     r"Announced, as for the endogenous map: if $R_0 > 1$ and $r_1$, $r_2$, $\gamma$ are small, that state is locally stable.",
     "lozi-exogenous-local",
 )
-def exogenous_stability(settings: Mapping[str, Values] = dict.fromkeys(TOTALS, witnesses.CHRONIC)) -> Steps:
+def exogenous_stability(
+    settings: Mapping[str, Values] = dict.fromkeys(TOTALS, witnesses.CHRONIC),
+) -> Steps:
     bare = dict(r1=0, r2=0, gamma=0, Lambda="d")
     varying = dict(g="g + g1*(I - i)", k="k + k1*(I - i)")
     S1, E1, I1 = put(next_state(exogenous()), **SHARES, **varying, **bare)
-    yield step.same("without them the total has the eigenvalue $1 - d$", S1 + E1 + I1, formula("d + c*(S + E + I)"))
+    yield step.same(
+        "without them the total has the eigenvalue $1 - d$",
+        S1 + E1 + I1,
+        formula("d + c*(S + E + I)"),
+    )
     J = put(put(sp.Matrix([S1, I1]), E="1 - S - I").jacobian([theorems.S, I]), I="i", S="1 - E - i")
     entries = [["c - g", "-g1*(1 - E - i)"], ["-alpha - k", "c - alpha - k + k1*E"]]
-    yield step.same("the Jacobian in $S$ and $I$ has no positive entry off its diagonal", formula(entries), J)
+    yield step.same(
+        "the Jacobian in $S$ and $I$ has no positive entry off its diagonal", formula(entries), J
+    )
     psi = put(theorems.prevalence_function(), n=1, **bare)
     slope = psi.diff("i") + formula("g1") * psi.diff("g") + formula("k1") * psi.diff("k")
     rest = dict(E="d*i/(alpha + k)", i=sp.solve(psi, "i")[0])
-    yield step.same(r"$\det(\mathrm{Id} - J) = -g\psi'$", put((sp.eye(2) - J).det(), **rest), put(-formula("g") * slope, **rest))
+    yield step.same(
+        r"$\det(\mathrm{Id} - J) = -g\psi'$",
+        put((sp.eye(2) - J).det(), **rest),
+        put(-formula("g") * slope, **rest),
+    )
     yield from step.rests_on(exogenous_uniqueness)
     yield step.given("the Jury test and the implicit function theorem")
     for total, values in settings.items():
@@ -177,7 +234,8 @@ def _oscillation(total: str, values: Values) -> Step:
         f"With {step.listed(values)}, $R_0 = {number:.3g}$, and the only endemic state has a pair of eigenvalues of modulus {modulus:.5g}. "
         "A nudge of 1% grows into recurrent epidemics.",
         {
-            "an eigenvalue is outside the unit circle": is_admissible(model, values) and min(number, modulus) > 1,
+            "an eigenvalue is outside the unit circle": is_admissible(model, values)
+            and min(number, modulus) > 1,
             "a nudge grows": np.ptp(run["I"][4000:]) > state["I"] / 2,
         },
         f'{IMPORT}ep.equilibria(work.exogenous("{total}"), work.witnesses.OSCILLATING["{total}"])',
@@ -193,6 +251,8 @@ def _oscillation(total: str, values: Values) -> Step:
 )
 def exogenous_always_stable() -> Steps:
     yield from step.rests_on(exogenous_uniqueness)
-    yield step.confirmed("it fails with $N(t)$ too", _oscillation("N(t)", witnesses.OSCILLATING["N(t)"]).refutes)
+    yield step.confirmed(
+        "it fails with $N(t)$ too", _oscillation("N(t)", witnesses.OSCILLATING["N(t)"]).refutes
+    )
     yield _oscillation("N*", witnesses.OSCILLATING["N*"])
     yield step.undecided("These values are no counterexample.")

@@ -25,10 +25,14 @@ def descent_steps(model: Model, function: sp.Expr) -> Steps:
     yield step.same(text, change, model.derivative(function))
 
 
-@ledger.claim("Section A.1 (F and T)", "$F$ holds the new infections, and $T$ the transitions.", "lozi-r0")
+@ledger.claim(
+    "Section A.1 (F and T)", "$F$ holds the new infections, and $T$ the transitions.", "lozi-r0"
+)
 def matrices(printed: sp.Matrix = slides.F, transitions: sp.Matrix = slides.T) -> Steps:
     parts = ep.next_generation(endogenous())
-    yield step.same("both follow from the flows", [printed, transitions], [parts.F, sp.eye(2) - parts.V])
+    yield step.same(
+        "both follow from the flows", [printed, transitions], [parts.F, sp.eye(2) - parts.V]
+    )
 
 
 @ledger.claim(
@@ -46,7 +50,11 @@ def next_generation_matrix(printed: sp.Matrix = slides.NEXT_GENERATION) -> Steps
     yield same_at("it follows from the flows", printed, derived, endogenous(), witnesses.ENDEMIC)
 
 
-@ledger.claim("Section A.1 (R0)", r"$R_0 = \mu_1 \alpha \beta_1 / ((d + \alpha + r_1)(d + \gamma + r_2))$.", "lozi-r0")
+@ledger.claim(
+    "Section A.1 (R0)",
+    r"$R_0 = \mu_1 \alpha \beta_1 / ((d + \alpha + r_1)(d + \gamma + r_2))$.",
+    "lozi-r0",
+)
 def reproduction_number(printed: sp.Expr = slides.R0) -> Steps:
     derived = [ep.r0(endogenous(total)) for total in TOTALS]
     yield step.same("it is the next-generation number with either total", [printed] * 2, derived)
@@ -66,11 +74,15 @@ def endemic_reproduction_number(printed: sp.Expr = slides.R0_ENDEMIC) -> Steps:
     model, values = endogenous(), witnesses.ENDEMIC
     derived = formula("alpha/(a*b)") * shared.jacobian(model)[1, 2]
     ratio = formula("beta1*I/N*phi1/(1 - phi1)")
-    printed, derived, ratio = (x.xreplace(FIXED).xreplace(shared.equilibrium(model)) for x in (printed, derived, ratio))
+    printed, derived, ratio = (
+        x.xreplace(FIXED).xreplace(shared.equilibrium(model)) for x in (printed, derived, ratio)
+    )
     (state,) = theorems.endemic_states(model, values)
     yield same_at("it is the next-generation number there", printed, derived, model, values | state)
     yield step.same("it equals $x/(e^x - 1)$", ratio, derived)
-    yield step.note("The slides show no derivation; we read the number as the proof of Theorem 13 uses it.")
+    yield step.note(
+        "The slides show no derivation; we read the number as the proof of Theorem 13 uses it."
+    )
 
 
 @ledger.claim(
@@ -84,17 +96,27 @@ def endemic_reproduction_number(printed: sp.Expr = slides.R0_ENDEMIC) -> Steps:
     ),
     weight="slip",
 )
-def theorem_1(printed: sp.Expr = slides.R0, jacobian: sp.Matrix = slides.JACOBIAN_FREE, admissible: bool = False) -> Steps:
+def theorem_1(
+    printed: sp.Expr = slides.R0,
+    jacobian: sp.Matrix = slides.JACOBIAN_FREE,
+    admissible: bool = False,
+) -> Steps:
     for model in map(endogenous, TOTALS):
         yield step.same("the Jacobian is the model's", jacobian, shared.free_jacobian(model))
     if not admissible:
         model, values = endogenous(), witnesses.OVERDRAWN
-        number, leading = model.evaluate(printed, values), shared.multipliers(model, values, {"S": 1000})[0]
+        number, leading = (
+            model.evaluate(printed, values),
+            shared.multipliers(model, values, {"S": 1000})[0],
+        )
         at_minus_one = (jacobian + sp.eye(3)).xreplace(model.exact_values(values)).det()
         yield step.counterexample(
             f"The slides bound no sum of rates. With {step.listed(values)}, $R_0 = {number:.2g}$, yet "
             f"the Jacobian has the eigenvalue ${leading.real:.3g}$.",
-            {"the exact Jury test fails": number < 1 and at_minus_one < 0, "an eigenvalue is below $-1$": leading.real < -1},
+            {
+                "the exact Jury test fails": number < 1 and at_minus_one < 0,
+                "an eigenvalue is below $-1$": leading.real < -1,
+            },
             f"{IMPORT}ep.equilibria(work.endogenous(), work.witnesses.OVERDRAWN)",
         )
     yield from shared.jury_steps(endogenous(), printed)
@@ -106,7 +128,10 @@ def theorem_1(printed: sp.Expr = slides.R0, jacobian: sp.Matrix = slides.JACOBIA
     "Theorem 2",
     "LaSalle's principle, quoted with one limit $c$ of the Lyapunov function for all orbits.",
     "lozi-theorem-3",
-    correction=Correction("Swap the quantifiers: $c$ depends on the orbit. That is all that Theorem 3 needs.", one_level=False),
+    correction=Correction(
+        "Swap the quantifiers: $c$ depends on the orbit. That is all that Theorem 3 needs.",
+        one_level=False,
+    ),
     weight="slip",
 )
 def theorem_2(starts: tuple[float, float] = (1, 2), one_level: bool = True) -> Steps:
@@ -137,7 +162,9 @@ def theorem_3(printed: sp.Expr = slides.R0) -> Steps:
     for model in map(endogenous, TOTALS):
         yield from descent_steps(model, theorems.lyapunov_function(model))
     bound = put("alpha*mu1*(1 - phi1)*S - a*b*I", phi1="1 - beta1*I/N", S="N")
-    yield step.same(r"so it changes by less than $ab(R_0 - 1)I$", formula("a*b*I") * (printed - 1), bound)
+    yield step.same(
+        r"so it changes by less than $ab(R_0 - 1)I$", formula("a*b*I") * (printed - 1), bound
+    )
     yield from step.rests_on(population, theorem_2)
     yield step.given("$1 - e^{-x} < x$")
 
@@ -153,15 +180,23 @@ def theorem_3(printed: sp.Expr = slides.R0) -> Steps:
     ),
     weight="formula",
 )
-def lyapunov_function(printed: sp.Expr = slides.LYAPUNOV, values: Values = witnesses.RISING) -> Steps:
+def lyapunov_function(
+    printed: sp.Expr = slides.LYAPUNOV, values: Values = witnesses.RISING
+) -> Steps:
     model, start = endogenous(), {"S": 990, "E": 0, "I": 10}
     before, after = ep.simulate(model, values, start, [0, 1])[printed]
     point = model.exact_values(values) | {x: start[x.name] for x in model.symbols}
     number = ep.r0(model, values)
-    yield step.confirmed("our example is admissible, with $R_0 < 1$", theorems.is_admissible(model, values) and number < 1)
+    yield step.confirmed(
+        "our example is admissible, with $R_0 < 1$",
+        theorems.is_admissible(model, values) and number < 1,
+    )
     yield step.counterexample(
         f"With {step.listed(values)} ($R_0 = {number:.3g}$), one step from {step.listed(start)} takes the printed $V$ from {before:.4g} to {after:.4g}.",
-        {"it rises in exact arithmetic": model.derivative(printed).xreplace(point).is_positive, "it rises in a simulation": after > before},
+        {
+            "it rises in exact arithmetic": model.derivative(printed).xreplace(point).is_positive,
+            "it rises in a simulation": after > before,
+        },
         f"{IMPORT}from epilib.papers.lozi_elaydi.printed import LYAPUNOV\n"
         f"ep.simulate(work.endogenous(), work.witnesses.RISING, {start}, [0, 1])[LYAPUNOV]",
     )

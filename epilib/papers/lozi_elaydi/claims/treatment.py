@@ -13,7 +13,11 @@ from epilib.papers.lozi_elaydi import theorems, witnesses
 from epilib.papers.lozi_elaydi.claims import shared
 from epilib.papers.lozi_elaydi.claims.attraction import volterra_steps
 from epilib.papers.lozi_elaydi.claims.existence import convexity_steps
-from epilib.papers.lozi_elaydi.claims.reinfection import BORDERLINE, borderline_steps, persisting_steps
+from epilib.papers.lozi_elaydi.claims.reinfection import (
+    BORDERLINE,
+    borderline_steps,
+    persisting_steps,
+)
 from epilib.papers.lozi_elaydi.claims.shared import FIXED, IMPORT, lam, next_state, put, same_at
 from epilib.papers.lozi_elaydi.models import TOTALS, seit
 from epilib.papers.lozi_elaydi.theorems import d, formula
@@ -30,28 +34,47 @@ def _without_relapse(printed: sp.Expr) -> sp.Expr:
 def _modulus_steps(printed: sp.Expr, **case: Any) -> Steps:
     """Where nobody is reinfected, no eigenvalue has modulus 1 or more."""
     J = put(shared.jacobian(seit()), **case)
-    yield step.exact("$T$ does not act on the other eigenvalues", not any(J[:3, 3:]) or not any(J[3:, :3]))
+    yield step.exact(
+        "$T$ does not act on the other eigenvalues", not any(J[:3, 3:]) or not any(J[3:, :3])
+    )
     theta = (_without_relapse(printed) * formula("phi1*S/N")).xreplace(FIXED)
     cubic = "(z + d + mu1*(1 - phi1))*((z + a)*(z + b) - alpha*p*r2) - L1*theta*(z + d)"
     whole = (lam * sp.eye(3) - J[:3, :3]).det(method="berkowitz")
-    yield step.same("they solve the stated equation", put(cubic, theta=theta, z=lam - 1, **case), whole)
+    yield step.same(
+        "they solve the stated equation", put(cubic, theta=theta, z=lam - 1, **case), whole
+    )
     sides = (theta, put("beta1*I/N*phi1/(1 - phi1)", N="Lambda/d"))
-    yield step.same(r"$\theta = x/(e^x - 1)$", *(put(f.xreplace(shared.equilibrium(seit())), **case) for f in sides))
+    yield step.same(
+        r"$\theta = x/(e^x - 1)$",
+        *(put(f.xreplace(shared.equilibrium(seit())), **case) for f in sides),
+    )
     margin = "2*(1 + c - mu1*(1 - phi1)) - (1 + c)*(1 + phi1)"
-    yield step.sign(r"at $\lambda = -1$ the fraction is at most $2/(1 + e^{-x})$", margin, dict(mu1=(0, "c"), c=(0, 1), phi1=(0, 1)))
-    yield step.same(r"the product is $x/\sinh x$", "x/(exp(x) - 1)*2/(1 + exp(-x))", "2*x/(exp(x) - exp(-x))")
+    yield step.sign(
+        r"at $\lambda = -1$ the fraction is at most $2/(1 + e^{-x})$",
+        margin,
+        dict(mu1=(0, "c"), c=(0, 1), phi1=(0, 1)),
+    )
+    yield step.same(
+        r"the product is $x/\sinh x$", "x/(exp(x) - 1)*2/(1 + exp(-x))", "2*x/(exp(x) - exp(-x))"
+    )
     yield step.given("the maximum modulus principle and the implicit function theorem")
 
 
 @ledger.claim("Equation 3", "With treatment, the flows give system (3).", "lozi-seit")
 def equation_3(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
-    yield step.same("each equation is the balance of the flows", formula(list(printed)), next_state(seit()))
-    yield step.note(r"We close the brackets $(1 - \varphi_i)$, which our transcription leaves open.")
+    yield step.same(
+        "each equation is the balance of the flows", formula(list(printed)), next_state(seit())
+    )
+    yield step.note(
+        r"We close the brackets $(1 - \varphi_i)$, which our transcription leaves open."
+    )
 
 
 @ledger.claim("Flow chart (SEIT)", "The chart of the model with treatment.", "lozi-seit")
 def flow_chart(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
-    yield step.redrawn(step.same("the arrows add up to system (3)", formula(list(printed)), next_state(seit())))
+    yield step.redrawn(
+        step.same("the arrows add up to system (3)", formula(list(printed)), next_state(seit()))
+    )
 
 
 @ledger.claim(
@@ -89,20 +112,31 @@ def seit_r0(printed: sp.Expr = slides.R0_SEIT) -> Steps:
     correction=BORDERLINE,
     weight="formula",
 )
-def theorem_17(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.CRITICAL_TREATED, at_threshold: bool = True) -> Steps:
+def theorem_17(
+    printed: sp.Expr = slides.R0_SEIT,
+    values: Values = witnesses.CRITICAL_TREATED,
+    at_threshold: bool = True,
+) -> Steps:
     yield from step.rests_on(seit_r0)
     yield from shared.jury_steps(seit(), put(printed, mu2=0))
     if at_threshold:
         yield from borderline_steps(seit(), values, "work.seit(), work.witnesses.CRITICAL_TREATED")
 
 
-@ledger.claim("Theorem 18", r"SEIT: the disease-free state is globally stable if $R_0 \le 1$.", "lozi-theorem-18", weight="conclusion")
+@ledger.claim(
+    "Theorem 18",
+    r"SEIT: the disease-free state is globally stable if $R_0 \le 1$.",
+    "lozi-theorem-18",
+    weight="conclusion",
+)
 def theorem_18(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.PERSISTING) -> Steps:
     yield step.note(
         r"With the corrected $R_0$ it does hold if also $(d + r_1) \mu_2 \beta_2 \le L_1$ and "
         r"$\alpha \mu_3 \beta_3 \le L_1$, where $L_1 = ab - \alpha p r_2$."
     )
-    yield from persisting_steps(seit(), values, [printed, put(printed, mu2=0)], "work.seit(), work.witnesses.PERSISTING")
+    yield from persisting_steps(
+        seit(), values, [printed, put(printed, mu2=0)], "work.seit(), work.witnesses.PERSISTING"
+    )
 
 
 @ledger.claim(
@@ -119,15 +153,27 @@ def proposition_19(printed: sp.Matrix = slides.EQUATION_62) -> Steps:
     model, values = seit(), witnesses.TREATED
     derived = sp.Matrix(model.symbols).xreplace(shared.equilibrium(model))
     (state,) = theorems.endemic_states(model, values)
-    yield same_at("they solve the equilibrium equations", formula(list(printed)), derived, model, values | state)
+    yield same_at(
+        "they solve the equilibrium equations",
+        formula(list(printed)),
+        derived,
+        model,
+        values | state,
+    )
 
 
-@ledger.claim("Equation 63", "In that case $S^*$ solves (20), with $L_1$ for $d(d + \\alpha)$.", STATE)
+@ledger.claim(
+    "Equation 63", "In that case $S^*$ solves (20), with $L_1$ for $d(d + \\alpha)$.", STATE
+)
 def equation_63(printed: sp.Expr = slides.EQUATION_63) -> Steps:
     yield shared.equilibrium_condition(printed, seit())
 
 
-@ledger.claim("Theorem 20", r"SEIT: if $R_0 > 1$ and $\mu_2 = \mu_3 = 0$, there is exactly one endemic state.", STATE)
+@ledger.claim(
+    "Theorem 20",
+    r"SEIT: if $R_0 > 1$ and $\mu_2 = \mu_3 = 0$, there is exactly one endemic state.",
+    STATE,
+)
 def theorem_20(printed: sp.Expr = slides.R0_SEIT) -> Steps:
     yield from convexity_steps(seit(), _without_relapse(printed))
     yield step.note(r"The printed $R_0$ is right here, since $\mu_2 = 0$.")
@@ -185,7 +231,10 @@ def global_stability(values: Values = witnesses.TWO_LEVELS) -> Steps:
         r"The slides assert nothing here, and these $\mu_2$ and $r_1$ are not small.",
         {
             "the equilibrium equation has two stable roots": number > 1 and len(stable) == 2,
-            "simulations end at both": all(shared.ends_at(model, values, *pair, 24000) for pair in zip(starts, stable, strict=False)),
+            "simulations end at both": all(
+                shared.ends_at(model, values, *pair, 24000)
+                for pair in zip(starts, stable, strict=False)
+            ),
         },
         f"{IMPORT}ep.equilibria(work.seit(), work.witnesses.TWO_LEVELS)",
     )
