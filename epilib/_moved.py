@@ -18,6 +18,8 @@ _GATHERED = {
 #: A work, one of its old modules, and the new one.
 _WITHIN_WORKS = (
     "lozi_elaydi endemic theorems",
+    "lozi_elaydi claims.maps claims.threshold",
+    *(f"lozi_elaydi claims.{x} claims.endemic" for x in ("existence", "local")),
     *(f"lozi_elaydi {x} claims.shared" for x in ("algebra", "claims.evidence")),
     "bame2008 notation theorems",
     "bame2008 audit claims",

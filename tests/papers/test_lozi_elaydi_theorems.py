@@ -7,8 +7,7 @@ import sympy as sp
 import epilib as ep
 from epilib.papers import lozi_elaydi as le
 from epilib.papers.lozi_elaydi import witnesses
-from epilib.papers.lozi_elaydi.algebra import holds_on
-from epilib.papers.lozi_elaydi.claims.evidence import admissible, multipliers
+from epilib.papers.lozi_elaydi.claims.shared import multipliers
 from epilib.papers.lozi_elaydi.models import TOTALS
 
 MODELS = [build(total) for build in (le.endogenous, le.exogenous, le.seit) for total in TOTALS]
@@ -120,6 +119,49 @@ def test_the_volterra_function_falls(model, fixed):
         assert abs(multipliers(model, values, state)[0]) < 1
 
 
+def test_the_shifted_volterra_function_falls_wherever_the_proof_says():
+    model, rng, tried = le.endogenous(), np.random.default_rng(4), 0
+    for v in draws(model, 150, invading(model)):
+        (state,) = le.endemic_states(model, v)
+        a, eta = v["d"] + v["alpha"] + v["r1"], v["r1"] / (v["alpha"] + v["r1"])
+        sigma = v["r2"] * np.exp(v["beta1"] * state["I"]) / ((1 - eta) * v["mu1"] * v["beta1"])
+        start = {name: size * np.exp(rng.normal(0, 0.5)) for name, size in state.items()}
+        run = ep.simulate(model, v, start, range(8))
+        now, rest = ([x["S"] + eta * x["E"] - sigma, x["E"], x["I"]] for x in (run, state))
+        g = -v["mu1"] * np.expm1(-v["beta1"] * run["I"])
+        if sigma < state["S"] and now[0][0] > 0 and (a + eta * g <= 1).all():
+            parts = zip((1 / (1 - eta), 1, a / v["alpha"]), now, rest, strict=True)
+            assert (np.diff(sum(w * (x - z * np.log(x)) for w, x, z in parts)) < 1e-14).all()
+            tried += 1
+    assert tried > 100
+
+
+@every_total
+def test_orbits_end_at_the_endemic_state_where_that_is_proved(total):
+    model, rng = le.endogenous(total), np.random.default_rng(5)
+    for values in draws(
+        model, 10, lambda v: le.endemic_state_attracts(model, v) & invading(model)(v)
+    ):
+        end = ep.simulate(model, values, random_state(model, rng), [0, 8000]).final
+        assert [end] == [pytest.approx(x) for x in le.endemic_states(model, values)]
+
+
+@pytest.mark.parametrize(
+    ("change", "proved"),
+    [
+        (dict(alpha=0.01, gamma=0.02, r2=0.01), [True, True]),  # slow activation
+        (dict(alpha=0.2, gamma=0.2), [True, False]),
+        (dict(alpha=0.1, gamma=0.001, r1=0.87, r2=0), [False, False]),  # a short latent stage
+        (dict(alpha=0.2, gamma=0, r1=0.44, r2=0, mu1=0.98, beta1=1), [True, True]),
+        (dict(mu1=0.1), [False, False]),  # R0 < 1
+        (dict(beta1=2), [False, False]),  # not admissible
+    ],
+)
+def test_what_is_settled_for_each_total(change, proved):
+    values = witnesses.FATAL | change
+    assert [le.endemic_state_attracts(le.endogenous(x), values) for x in TOTALS] == proved
+
+
 def test_the_energy_falls_by_the_stated_amount():
     model, rng = le.endogenous(), np.random.default_rng(3)
 
@@ -183,16 +225,9 @@ def test_the_seit_map_has_two_stable_endemic_states():
 @pytest.mark.parametrize("slug", le.EXAMPLES)
 def test_examples_are_admissible_and_reach_an_endemic_state(slug):
     model, values, initial = le.EXAMPLES[slug]
-    assert admissible(model, values)
+    assert le.is_admissible(model, values)
     end = ep.simulate(model, values, initial, [0, 6000]).final
     assert end == pytest.approx(le.endemic_states(model, values)[-1])
-
-
-def test_holds_on_rejects_what_fails_anywhere_in_the_range():
-    u, v = sp.symbols("u v")
-    assert holds_on(v - u, u=(0, v), v=(0, 1))
-    assert not holds_on(v - u - sp.Rational(1, 10**9), u=(0, v), v=(0, 1))
-    assert not holds_on((2 * u - 1) ** 2 - sp.Rational(1, 100), u=(0, 1))
 
 
 def test_bad_input_is_named():
@@ -202,3 +237,7 @@ def test_bad_input_is_named():
         le.reproduction_number(ep.Model("S -> I : b*S*I"))
     with pytest.raises(ep.ModelError, match="mu1"):
         le.reproduction_number(le.endogenous(), {"mu_1": 1})
+    with pytest.raises(ep.ModelError, match="mu1"):
+        le.is_admissible(le.endogenous(), {"mu_1": 1})
+    with pytest.raises(ep.ModelError, match="for endogenous"):
+        le.endemic_state_attracts(le.exogenous(), witnesses.ENDEMIC)

@@ -31,7 +31,7 @@ formula = shorthand(
     L1="a*b - alpha*p*r2",
     L2="r1*b + alpha*q*r2",
 )
-S, E, I, T, N, Lambda, d, mu1, i = sp.symbols("S E I T N Lambda d mu1 i")
+S, I, i = sp.symbols("S I i")
 _PREVALENCES = np.geomspace(1e-9, 1, 4000)
 
 
@@ -60,8 +60,8 @@ def has_fixed_total(model: Model) -> bool:
 
 def is_admissible(model: Model, values: Values) -> Any:
     """Whether each rate, level and coefficient is in [0, 1], and no class can be overdrawn."""
-    shares = [values[name] for name in model.parameters if name != "Lambda"]
-    shares += exit_fractions(model, values).values()
+    shares = list(exit_fractions(model, values).values())
+    shares += [model.evaluate(name, values) for name in model.parameters if name != "Lambda"]
     return functools.reduce(np.logical_and, ((x >= 0) & (x <= 1) for x in shares))
 
 
@@ -173,10 +173,10 @@ def endemic_state_attracts(model: Model, values: Values) -> Any:
     >>> bool(endemic_state_attracts(endogenous(), witnesses.FATAL))
     True
     """
+    if specialise(model, "mu2") != 0:
+        raise ModelError("These theorems are for endogenous(): with reinfection they are false.")
     at = functools.partial(specialise, model, values=values)
     endemic = is_admissible(model, values) & (reproduction_number(model, values) > 1)
-    if "mu2" in model.parameters:
-        raise ModelError("These theorems are for endogenous(): with reinfection they are false.")
     a, b, alpha, gamma = map(at, ("a", "b", "alpha", "gamma"))
 
     def infected(prevalence: Any) -> Any:

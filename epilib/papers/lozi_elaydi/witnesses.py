@@ -3,6 +3,8 @@
 All are admissible but ``PERIOD_TWO`` and ``OVERDRAWN``, which show why that is asked.
 """
 
+from epilib.model.expressions import parse
+
 Setting = dict[str, float]
 
 #: Endogenous, with ``R0 = 1.6``.
@@ -26,8 +28,8 @@ OVERDRAWN: Setting = dict(
 BISTABLE: Setting = ENDEMIC | dict(mu1=0.4, mu2=0.6, beta2=0.8)
 #: The same at ``R0 = 1``.
 CRITICAL: Setting = BISTABLE | dict(mu1=0.5)
-#: The same with ``R0 > 1`` and little recovery or death.
-CHRONIC: Setting = BISTABLE | dict(gamma=0.001, r1=0.001, r2=0.001)
+#: The same with ``R0 > 1`` and little recovery or death, for each total.
+CHRONIC = dict.fromkeys(("N*", "N(t)"), BISTABLE | dict(gamma=0.001, r1=0.001, r2=0.001))
 #: Exogenous, with ``R0 > 1``, for each total: the only endemic state is unstable.
 OSCILLATING: dict[str, Setting] = {
     "N*": dict(
@@ -52,12 +54,16 @@ PERSISTING: Setting = INVADING | dict(
     gamma=0, alpha=0.001, r1=0.01, r2=0.04, mu2=0.8, beta1=0.8, beta2=0.8
 )
 #: SEIT, at ``R0 = 1``.
-CRITICAL_TREATED: Setting = CRITICAL | dict(p=0, mu3=0.2, beta3=0.5)
+CRITICAL_SEIT: Setting = CRITICAL | dict(p=0, mu3=0.5, beta3=0.8)
 #: SEIT, with ``R0 > 1`` and two stable endemic states.
 TWO_LEVELS: Setting = dict(
     Lambda=2, d=0.002, gamma=0.002, alpha=0.005, r1=0.3, r2=0.002, p=0.2,
     mu1=0.8, mu2=0.5, mu3=0.5, beta1=0.5, beta2=0.5, beta3=0.2,
 )  # fmt: skip
+
+#: Scalar maps for the quoted Theorems 14 and 15.
+TWO_CYCLE = parse("eta - 17*x^3/(4*(1 + x^4))")
+DRIFTING = parse("(x + 1)/2 + 2^(-t)")
 
 #: Initial states, each of 1,000 people.
 ONE_CASE: Setting = dict(S=999, I=1)

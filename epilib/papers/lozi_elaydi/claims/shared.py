@@ -1,7 +1,7 @@
 """What several checks derive from the flows of the maps, and their numerical cross-checks."""
 
-import functools
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,84 +9,41 @@ import sympy as sp
 
 import epilib as ep
 from epilib import ledger as step
+from epilib.algebra.identity import read_formula
 from epilib.ledger import Step, Steps
 from epilib.model import Model, Values
-from epilib.papers.lozi_elaydi.theorems import I, Lambda, N, S, d, formula
+from epilib.papers.lozi_elaydi.theorems import (
+    I,
+    S,
+    endemic_states,
+    formula,
+    is_admissible,
+    specialise,
+)
 
 phi1, lam = sp.symbols("phi1 lambda")
-FIXED = {N: Lambda / d}
-IMPORT = "from epilib.papers import lozi_elaydi as work\n"
+FIXED = "Lambda/d"
+IMPORT = "from epilib.papers.lozi_elaydi import endogenous, exogenous, seit, witnesses\n"
+FLOWS = "each equation is the balance of the flows"
 
 
 def put(expression: Any, **meanings: Any) -> Any:
-    """A formula or a matrix, written out, with each of these replacements made in turn."""
-    found = expression if isinstance(expression, sp.MatrixBase) else formula(expression)
+    """A formula or a matrix with each of these replacements made in turn."""
+    found = expression if isinstance(expression, sp.MatrixBase) else read_formula(expression)
     for name, meaning in meanings.items():
-        found = found.xreplace({sp.Symbol(name): formula(meaning)})
+        found = found.xreplace({sp.Symbol(name): read_formula(meaning)})
     return found
 
 
-@functools.cache
-def next_state(model: Model) -> sp.ImmutableMatrix:
-    """The map, in ``phi1``, ``phi2`` and ``phi3``."""
-    return sp.ImmutableMatrix(formula(list(model.equations.values())))
-
-
-def free_state(model: Model) -> dict[sp.Symbol, sp.Expr]:
-    return dict.fromkeys(model.symbols, sp.S.Zero) | {S: Lambda / d}
-
-
-@functools.cache
-def free_jacobian(model: Model) -> sp.ImmutableMatrix:
-    slopes = model.jacobian.xreplace(free_state(model)).applyfunc(sp.expand)
-    return slopes + sp.ImmutableMatrix.eye(slopes.rows)
-
-
-def jacobian(model: Model) -> sp.ImmutableMatrix:
-    """The map's Jacobian at any state, in ``phi1`` and, if the total varies, in ``N``."""
-    slopes = model.jacobian.xreplace({model.derived["phi1"]: phi1, sum(model.symbols): N})
-    return slopes + sp.ImmutableMatrix.eye(slopes.rows)
-
-
-@functools.cache
-def equilibrium(model: Model) -> dict[sp.Symbol, sp.Expr]:
-    """Without reinfection: the other compartments and ``phi1`` at an equilibrium, given ``S``."""
-    change = put(next_state(model), mu2=0, mu3=0) - sp.Matrix(model.symbols)
-    unknowns = [*model.symbols[1:], phi1]
-    (solution,) = sp.linsolve(list(change.expand()), unknowns)
-    return {S: S} | dict(zip(unknowns, map(sp.factor, solution), strict=True))
-
-
-def equilibrium_condition(equation: sp.Expr, model: Model, **case: Any) -> Step:
-    """``A log(u) + B = 0`` says that ``phi1 = exp(-beta1 I/N*)`` at the solved state."""
-    text = r"the equation says that $\varphi_1 = e^{-\beta_1 I^*/N^*}$"
-    equation, solved = put(equation, N="Lambda/d", **case), equilibrium(model)
-    if len(equation.atoms(sp.log)) != 1:
-        return step.exact(text, False)
-    (logarithm,) = equation.atoms(sp.log)
-    rest = equation.xreplace({logarithm: 0})
-    factor = equation.xreplace({logarithm: 1}) - rest
-    derived = [1 / solved[phi1], formula("beta1*d/Lambda") * solved[I]]
-    return step.same(text, [logarithm.args[0], -rest / factor], [put(x, **case) for x in derived])
-
-
-def jury_steps(model: Model, threshold: sp.Expr) -> Steps:
-    """For admissible rates the disease-free state is stable below ``threshold = 1``, not above."""
-    whole = (lam * sp.eye(len(model.symbols)) - free_jacobian(model)).det(method="berkowitz")
-    quadratic = ep.parse("(lambda - 1 + a)*(lambda - 1 + b) - a*b*R")
-    factored = put(quadratic, R=threshold) * (lam - 1 + d) ** (len(model.symbols) - 2)
-    yield step.same("the eigenvalues are $1 - d$ and the roots of a quadratic $p$", factored, whole)
-    at_one, at_minus_one, at_zero = (quadratic.subs(lam, z) for z in (1, -1, 0))
-    shares = {"a": (0, 1), "b": (0, 1)}
-    yield step.same("$p(1) = ab(1 - R_0)$", at_one, "a*b*(1 - R)")
-    yield step.sign(r"$p(-1) \ge p(1)$", at_minus_one - at_one, shares)
-    yield step.sign("$p(0) < 1$", 1 - at_zero, shares, strict=True)
-    yield step.given("the Jury test")
+def same(text: str, printed: Any, derived: Any, **case: Any) -> Step:
+    """An identity, with the abbreviations written out and then the replacements of ``case``."""
+    meanings = formula(case)
+    return step.same(text, printed, derived, lambda side: put(formula(side), **meanings))
 
 
 def same_at(text: str, printed: Any, derived: Any, model: Model, values: Values) -> Step:
     """An identity, whose failure is shown at admissible ``values``."""
-    found = step.same(text, printed, derived)
+    found = same(text, printed, derived)
     for pair in [] if found.holds else zip(*map(sp.flatten, ([printed], [derived])), strict=True):
         one, other = (model.evaluate(side, values) for side in pair)
         if not np.isclose(one, other):
@@ -97,6 +54,83 @@ def same_at(text: str, printed: Any, derived: Any, model: Model, values: Values)
     return found
 
 
+def next_state(model: Model, **case: Any) -> sp.Matrix:
+    """The map, in ``phi1``, ``phi2`` and ``phi3``."""
+    return put(sp.Matrix(formula(list(model.equations.values()))), **case)
+
+
+def jacobian(model: Model) -> sp.Matrix:
+    """The map's Jacobian at any state, in ``phi1`` and, if the total varies, in ``N``."""
+    slopes = model.jacobian.xreplace({model.derived["phi1"]: phi1, sum(model.symbols): put("N")})
+    return slopes + sp.eye(slopes.rows)
+
+
+def when_free(expression: Any) -> Any:
+    return put(expression, E=0, I=0, T=0, phi1=1, S=FIXED, N=FIXED)
+
+
+def generation_ratio(J: sp.Matrix) -> sp.Expr:
+    """The next-generation number of a Jacobian, if all that ``I`` adds to ``E`` is new."""
+    return J[1, 2] * J[2, 1] / ((1 - J[1, 1]) * (1 - J[2, 2]))
+
+
+def characteristic(matrix: sp.Matrix) -> sp.Expr:
+    return (lam * sp.eye(matrix.rows) - matrix).det(method="berkowitz")
+
+
+@cache
+def equilibrium(model: Model) -> dict[str, sp.Expr]:
+    """Without reinfection: the other compartments and ``phi1`` at an equilibrium, given ``S``."""
+    change = next_state(model, mu2=0, mu3=0) - sp.Matrix(model.symbols)
+    unknowns = [*model.symbols[1:], phi1]
+    (solution,) = sp.linsolve(list(change.expand()), unknowns)
+    return {x.name: sp.factor(size) for x, size in zip(unknowns, solution, strict=True)}
+
+
+def resting(model: Model) -> sp.Matrix:
+    return put(sp.Matrix(model.symbols), **equilibrium(model))
+
+
+def equilibrium_condition(equation: sp.Expr, model: Model, **case: Any) -> Step:
+    """``A log(u) + B = 0`` says that ``phi1 = exp(-beta1 I/N*)`` at the solved state."""
+    logarithm, solved = next(iter(equation.atoms(sp.log)), sp.log(S)), equilibrium(model)
+    rest = equation.xreplace({logarithm: 0})
+    sides = [logarithm.args[0], rest / (rest - equation.xreplace({logarithm: 1}))]
+    text = r"the equation says that $\varphi_1 = e^{-\beta_1 I^*/N^*}$"
+    return same(text, sides, [1 / solved["phi1"], put("beta1*I/N", **solved)], N=FIXED, **case)
+
+
+def jury_steps(model: Model, threshold: sp.Expr) -> Steps:
+    """For admissible rates the disease-free state is stable below ``threshold = 1``, not above."""
+    p, shares = put("(lambda - 1 + a)*(lambda - 1 + b) - a*b*R"), {"a": (0, 1), "b": (0, 1)}
+    factored = p * put("lambda - c") ** (len(model.symbols) - 2)
+    whole = characteristic(when_free(jacobian(model)))
+    yield same("the eigenvalues are $1 - d$ and the roots of $p$", factored, whole, R=threshold)
+    yield same("$p(1) = ab(1 - R_0)$", p.subs(lam, 1), "a*b*(1 - R)")
+    yield step.sign(r"$p(-1) \ge p(1)$", p.subs(lam, -1) - p.subs(lam, 1), shares)
+    yield step.sign("$p(0) < 1$", 1 - p.subs(lam, 0), shares, strict=True)
+    yield step.given("the Jury test")
+
+
+def descent(model: Model, function: Any = "alpha*E + a*I") -> Step:
+    gains = "alpha*(mu1*(1 - phi1)*S + mu3*(1 - phi3)*T) + (d + r1)*mu2*(1 - phi2)*E"
+    change = model.expand(specialise(model, f"{gains} - L1*I"))
+    text = r"$V = \alpha E + aI$ changes by the new infections less a multiple of $I$"
+    return same(text, change, model.derivative(formula(function)))
+
+
+def centre_coefficient(model: Model) -> sp.Expr:
+    """The quadratic term of ``V(t+1) - V(t)`` along the eigenvector of 1, when ``R0 = 1``."""
+    along, critical = put(sp.Matrix(model.symbols), I=1), specialise(model, "L1/(alpha*beta1)")
+    rows = put(when_free(model.jacobian) * along, mu1=critical).applyfunc(sp.cancel)
+    others = [x for x in model.symbols if x != I]
+    vector = dict(zip(others, *sp.linsolve(list(rows), others), strict=True)) | {I: 1}
+    change = model.derivative(formula("alpha*E + a*I"))
+    slopes = {x: change.diff(x) for x in vector}
+    terms = [when_free(slopes[x].diff(y)) * vector[x] * vector[y] for x in vector for y in vector]
+    return put(sp.Add(*terms) / 2, mu1=critical)
+
+
 def multipliers(model: Model, values: Values, state: Values) -> np.ndarray:
     """The eigenvalues of the map's Jacobian at a state, largest in modulus first."""
     slopes = model.numeric.jacobian(0, model.state_vector(state), model.parameter_vector(values))
@@ -104,16 +138,16 @@ def multipliers(model: Model, values: Values, state: Values) -> np.ndarray:
     return found[np.argsort(-abs(found))]
 
 
-def is_stable(model: Model, values: Values, state: Values) -> bool:
-    return bool(abs(multipliers(model, values, state)[0]) < 1)
+def stable_states(model: Model, values: Values) -> list[dict[str, float]]:
+    """The stable endemic states by rising prevalence; none if the values are not admissible."""
+    states = endemic_states(model, values) if is_admissible(model, values) else []
+    return [state for state in states if abs(multipliers(model, values, state)[0]) < 1]
 
 
-def ends_at(model: Model, values: Values, start: Values, state: Values, steps: int = 3000) -> bool:
-    """Whether the orbit from ``start`` ends within a thousandth of a person of ``state``."""
-    end = ep.simulate(model, values, start, [0, steps]).final
-    return all(abs(end[name] - size) < 1e-3 for name, size in state.items())
+def last_cases(model: Model, values: Values, start: Values, steps: int = 4000) -> float:
+    return ep.simulate(model, values, start, [0, steps]).final["I"]
 
 
 def holds_on(formula: sp.Expr, **ranges: tuple[Any, Any]) -> bool:
-    """The earlier spelling of ``nonnegative(formula, within=ranges)``."""
+    """Another spelling of ``nonnegative(formula, within=ranges)``."""
     return ep.nonnegative(formula, within=ranges)

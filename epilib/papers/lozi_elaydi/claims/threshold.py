@@ -1,4 +1,4 @@
-"""Sections A.1 and A.2: the reproduction numbers and the disease-free state."""
+"""The SEI systems, and sections A.1 and A.2: the reproduction numbers and extinction."""
 
 import sympy as sp
 
@@ -9,39 +9,67 @@ from epilib.model import Model, Values
 from epilib.papers.lozi_elaydi import printed as slides
 from epilib.papers.lozi_elaydi import theorems, witnesses
 from epilib.papers.lozi_elaydi.claims import shared
-from epilib.papers.lozi_elaydi.claims.maps import population
-from epilib.papers.lozi_elaydi.claims.shared import FIXED, IMPORT, put, same_at
-from epilib.papers.lozi_elaydi.models import TOTALS, endogenous
-from epilib.papers.lozi_elaydi.theorems import E, I, formula
+from epilib.papers.lozi_elaydi.claims.shared import FLOWS, IMPORT, next_state, put, same, same_at
+from epilib.papers.lozi_elaydi.models import TOTALS, endogenous, exogenous, seit
 
 ledger = Ledger("lozi_elaydi")
+MAPS, NUMBER, GLOBAL = "lozi-maps", "lozi-r0", "lozi-theorem-3"
 
 
-def descent_steps(model: Model, function: sp.Expr) -> Steps:
-    """``function`` changes by what each route of infection gains, less a multiple of ``I``."""
-    gains = "alpha*(mu1*(1 - phi1)*S + mu3*(1 - phi3)*T) + (d + r1)*mu2*(1 - phi2)*E"
-    change = model.expand(theorems.specialise(model, f"{gains} - L1*I"))
-    text = r"$V = \alpha E + aI$ changes by the new infections less a multiple of $I$"
-    yield step.same(text, change, model.derivative(function))
+@ledger.claim("Equation 1", "The endogenous flows give system (1).", MAPS)
+def equation_1(printed: sp.Matrix = slides.SYSTEM_1) -> Steps:
+    yield same(FLOWS, printed, next_state(endogenous()))
 
 
 @ledger.claim(
-    "Section A.1 (F and T)", "$F$ holds the new infections, and $T$ the transitions.", "lozi-r0"
+    "Equation 2",
+    "With reinfection, the flows give system (2).",
+    MAPS,
+    correction=Correction(
+        r"The term $e^{-\beta_1 I/N} S$ lacks its factor $\mu_1$, which the display above it has.",
+        printed=slides.SYSTEM_2_ABOVE,
+    ),
+    weight="slip",
 )
+def equation_2(printed: sp.Matrix = slides.SYSTEM_2) -> Steps:
+    point = witnesses.BISTABLE | witnesses.MANY_CASES
+    yield same_at(FLOWS, printed, next_state(exogenous()), exogenous(), point)
+
+
+@ledger.claim("Flow chart (SEI)", "The charts of systems (1) and (2) differ by one arrow.", MAPS)
+def flow_chart(
+    printed: sp.Matrix = slides.SYSTEM_1, with_arrow: sp.Matrix = slides.SYSTEM_2_ABOVE
+) -> Steps:
+    both = [next_state(exogenous(), mu2=0), next_state(exogenous())]
+    yield step.redrawn(same("the arrows add up to both systems", [printed, with_arrow], both))
+
+
+@ledger.claim(
+    "Section A (population)",
+    r"$N(t+1) = \Lambda + (1 - d) N - \gamma I$, so a population stays below $\Lambda/d$.",
+    "lozi-population",
+)
+def population(printed: sp.Expr = slides.NEXT_TOTAL) -> Steps:
+    for model in (endogenous(), exogenous(), seit()):
+        yield same("it is each map's sum", printed, sum(next_state(model)), N=sum(model.symbols))
+    slack = put("Lambda/d + (1 - d)*(N - Lambda/d)") - printed
+    yield step.sign(r"an excess over $\Lambda/d$ shrinks by the factor $1 - d$ or more", slack)
+    yield step.note(r"We read the bound as one on populations that start within it.")
+
+
+@ledger.claim("Section A.1 (F and T)", "$F$ holds the new infections, and $T$ the rest.", NUMBER)
 def matrices(printed: sp.Matrix = slides.F, transitions: sp.Matrix = slides.T) -> Steps:
     parts = ep.next_generation(endogenous())
-    yield step.same(
-        "both follow from the flows", [printed, transitions], [parts.F, sp.eye(2) - parts.V]
-    )
+    yield same("both follow from the flows", [printed, transitions], [parts.F, sp.eye(2) - parts.V])
 
 
 @ledger.claim(
     "Section A.1 (next-generation matrix)",
     r"The entries of the next-generation matrix $F (\mathrm{Id} - T)^{-1}$.",
-    "lozi-r0",
+    NUMBER,
     correction=Correction(
-        r"The top right entry lacks a factor $\mu_1$, perhaps through our transcription. $R_0$ is unaffected.",
-        printed=slides.NEXT_GENERATION * sp.diag(1, theorems.mu1),
+        r"The top right entry lacks a factor $\mu_1$, perhaps only in our transcription.",
+        printed=slides.NEXT_GENERATION * sp.diag(1, put("mu1")),
     ),
     weight="slip",
 )
@@ -50,39 +78,29 @@ def next_generation_matrix(printed: sp.Matrix = slides.NEXT_GENERATION) -> Steps
     yield same_at("it follows from the flows", printed, derived, endogenous(), witnesses.ENDEMIC)
 
 
-@ledger.claim(
-    "Section A.1 (R0)",
-    r"$R_0 = \mu_1 \alpha \beta_1 / ((d + \alpha + r_1)(d + \gamma + r_2))$.",
-    "lozi-r0",
-)
+@ledger.claim("Section A.1 (R0)", r"Endogenous: $R_0 = \mu_1 \alpha \beta_1/(ab)$.", NUMBER)
 def reproduction_number(printed: sp.Expr = slides.R0) -> Steps:
-    derived = [ep.r0(endogenous(total)) for total in TOTALS]
-    yield step.same("it is the next-generation number with either total", [printed] * 2, derived)
+    for model in map(endogenous, TOTALS):
+        yield same("it is the next-generation number with either total", printed, ep.r0(model))
 
 
 @ledger.claim(
     "Section A.1 (endemic R0)",
-    r"At the endemic state, $R_0(\mathcal E^*) = R_0\,[(\mu_1 + d + r_1) S^* - \Lambda]/(\mu_1 N^*)$.",
+    r"At the endemic state, $R_0(\mathcal E^*) = R_0 [(\mu_1 + d + r_1)S^* - \Lambda]/(\mu_1N^*)$.",
     "lozi-endemic-r0",
     correction=Correction(
-        r"This holds for $r_1 = r_2 = 0$. In general the bracket is $(\mu_1 + d) S^* - \Lambda - r_1 E^* - r_2 I^*$.",
-        printed=slides.R0_ENDEMIC - formula("alpha*beta1*(r1*(S + E) + r2*I)/(N*a*b)"),
+        r"Unless $r_1 = r_2 = 0$, the bracket is $(\mu_1 + d)S^* - \Lambda - r_1E^* - r_2I^*$.",
+        printed=slides.R0_ENDEMIC - theorems.formula("alpha*beta1*(r1*(S + E) + r2*I)/(N*a*b)"),
     ),
     weight="formula",
 )
 def endemic_reproduction_number(printed: sp.Expr = slides.R0_ENDEMIC) -> Steps:
     model, values = endogenous(), witnesses.ENDEMIC
-    derived = formula("alpha/(a*b)") * shared.jacobian(model)[1, 2]
-    ratio = formula("beta1*I/N*phi1/(1 - phi1)")
-    printed, derived, ratio = (
-        x.xreplace(FIXED).xreplace(shared.equilibrium(model)) for x in (printed, derived, ratio)
-    )
-    (state,) = theorems.endemic_states(model, values)
+    solved, (state,) = shared.equilibrium(model), theorems.endemic_states(model, values)
+    derived = shared.generation_ratio(shared.jacobian(model))
+    printed, derived = (put(x, N=shared.FIXED, **solved) for x in (printed, derived))
     yield same_at("it is the next-generation number there", printed, derived, model, values | state)
-    yield step.same("it equals $x/(e^x - 1)$", ratio, derived)
-    yield step.note(
-        "The slides show no derivation; we read the number as the proof of Theorem 13 uses it."
-    )
+    yield step.note("The slides show no derivation; we follow the proof of Theorem 13.")
 
 
 @ledger.claim(
@@ -90,8 +108,8 @@ def endemic_reproduction_number(printed: sp.Expr = slides.R0_ENDEMIC) -> Steps:
     r"Endogenous: the disease-free state is locally stable if $R_0 \le 1$, a saddle if $R_0 > 1$.",
     "lozi-theorem-1",
     correction=Correction(
-        "Assume admissible rates, with which no class loses more in a step than it holds. The slides "
-        "surely mean this, and we read every later result so.",
+        "Assume admissible rates, with which no class loses more in a step than it holds. The "
+        "slides surely mean this, and we read every later result so.",
         admissible=True,
     ),
     weight="slip",
@@ -102,81 +120,61 @@ def theorem_1(
     admissible: bool = False,
 ) -> Steps:
     for model in map(endogenous, TOTALS):
-        yield step.same("the Jacobian is the model's", jacobian, shared.free_jacobian(model))
+        yield same("the Jacobian is right", jacobian, shared.when_free(shared.jacobian(model)))
+    yield from shared.jury_steps(model, printed)
     if not admissible:
-        model, values = endogenous(), witnesses.OVERDRAWN
-        number, leading = (
-            model.evaluate(printed, values),
-            shared.multipliers(model, values, {"S": 1000})[0],
-        )
-        at_minus_one = (jacobian + sp.eye(3)).xreplace(model.exact_values(values)).det()
+        values, free = witnesses.OVERDRAWN, {"S": 1000}
+        number, root = model.evaluate(printed, values), shared.multipliers(model, values, free)[0]
+        flipped = (jacobian + sp.eye(3)).xreplace(model.exact_values(values)).det() < 0
         yield step.counterexample(
-            f"The slides bound no sum of rates. With {step.listed(values)}, $R_0 = {number:.2g}$, yet "
-            f"the Jacobian has the eigenvalue ${leading.real:.3g}$.",
-            {
-                "the exact Jury test fails": number < 1 and at_minus_one < 0,
-                "an eigenvalue is below $-1$": leading.real < -1,
-            },
-            f"{IMPORT}ep.equilibria(work.endogenous(), work.witnesses.OVERDRAWN)",
+            f"The slides bound no sum of rates. With {step.listed(values)}, $R_0 = {number:.2g}$, "
+            f"yet the Jacobian has the eigenvalue ${root.real:.3g}$.",
+            {"the Jury test fails": number < 1 and flipped, "it is unstable": abs(root) > 1},
+            f"{IMPORT}ep.equilibria(endogenous(), witnesses.OVERDRAWN)",
         )
-    yield from shared.jury_steps(endogenous(), printed)
-    yield step.note("The test is silent at $R_0 = 1$, where Theorem 3 decides.")
-    yield from step.rests_on(theorem_3)
+    yield from step.rests_on(theorem_3)  # for R0 = 1
 
 
 @ledger.claim(
     "Theorem 2",
     "LaSalle's principle, quoted with one limit $c$ of the Lyapunov function for all orbits.",
-    "lozi-theorem-3",
-    correction=Correction(
-        "Swap the quantifiers: $c$ depends on the orbit. That is all that Theorem 3 needs.",
-        one_level=False,
-    ),
+    GLOBAL,
+    correction=Correction("Swap the quantifiers: $c$ depends on the orbit.", one_level=False),
     weight="slip",
 )
 def theorem_2(starts: tuple[float, float] = (1, 2), one_level: bool = True) -> Steps:
-    flows = "I -> R : I/2"
-    model = Model(flows, discrete=True)
-    ends = [ep.simulate(model, {}, {"I": x}, [0, 60])["2*I + R"][-1] for x in starts]
+    model = Model("I -> R : I/2", discrete=True)
+    one, other = (ep.simulate(model, {}, {"I": x}, [0, 60])["2*I + R"][-1] for x in starts)
     yield step.sign("in our example $V$ never increases", -model.derivative("2*I + R"))
     if one_level:
+        apart = model.derivative("I + R") == 0 and starts[0] != starts[1]
         yield step.counterexample(
-            "For the map that moves half of $I$ to $R$ at each step, $V = 2I + R$ never increases, yet the "
-            f"orbits from $I = {starts[0]}$ and $I = {starts[1]}$ end at $V = {ends[0]:g}$ and $V = {ends[1]:g}$.",
-            {
-                "$I + R$ is conserved": model.derivative("I + R") == 0 and starts[0] != starts[1],
-                "iteration finds two limits": abs(ends[0] - ends[1]) > 1e-9,
-            },
-            f'model = ep.Model("{flows}", discrete=True)\n[ep.simulate(model, {{}}, {{"I": x}}, [0, 60]).final for x in {starts}]',
+            "If half of $I$ moves to $R$ at each step, $V = 2I + R$ never increases, yet orbits "
+            f"from $I = {starts[0]}$ and $I = {starts[1]}$ end at $V = {one:g}$ and {other:g}.",
+            {"$I + R$ is conserved": apart, "iteration finds two limits": abs(one - other) > 1e-9},
         )
     yield step.exact("each orbit has its own limit", not one_level)
     yield step.given("LaSalle's principle in its usual form")
 
 
 @ledger.claim(
-    "Theorem 3",
-    r"Endogenous, with admissible rates: the disease-free state is globally stable if $R_0 \le 1$.",
-    "lozi-theorem-3",
+    "Theorem 3", r"Endogenous: the disease-free state is globally stable if $R_0 \le 1$.", GLOBAL
 )
 def theorem_3(printed: sp.Expr = slides.R0) -> Steps:
-    for model in map(endogenous, TOTALS):
-        yield from descent_steps(model, theorems.lyapunov_function(model))
+    yield from (shared.descent(endogenous(total)) for total in TOTALS)
     bound = put("alpha*mu1*(1 - phi1)*S - a*b*I", phi1="1 - beta1*I/N", S="N")
-    yield step.same(
-        r"so it changes by less than $ab(R_0 - 1)I$", formula("a*b*I") * (printed - 1), bound
-    )
+    yield same("that is less than $ab(R_0 - 1)I$", "a*b*(R - 1)*I", bound, R=printed)
     yield from step.rests_on(population, theorem_2)
-    yield step.given("$1 - e^{-x} < x$")
+    yield step.note("The rates are admissible, as in Theorem 1.")
 
 
 @ledger.claim(
     "Theorem 3 (Lyapunov function)",
-    r"The function $V$ printed for its proof never increases when $R_0 \le 1$.",
-    "lozi-theorem-3",
+    r"The function $V$ printed for the proof of Theorem 3 never increases when $R_0 \le 1$.",
+    GLOBAL,
     correction=Correction(
-        r"The weights should be the left eigenvector of $(\mathrm{Id} - T)^{-1} F$, which gives "
-        r"$V = \alpha E + (d + \alpha + r_1) I$ up to a factor. The theorem stands.",
-        printed=formula("alpha*E + a*I"),
+        r"Take $V = \alpha E + (d + \alpha + r_1) I$. The theorem stands.",
+        printed=theorems.formula("alpha*E + a*I"),
     ),
     weight="formula",
 )
@@ -185,21 +183,13 @@ def lyapunov_function(
 ) -> Steps:
     model, start = endogenous(), {"S": 990, "E": 0, "I": 10}
     before, after = ep.simulate(model, values, start, [0, 1])[printed]
-    point = model.exact_values(values) | {x: start[x.name] for x in model.symbols}
-    number = ep.r0(model, values)
-    yield step.confirmed(
-        "our example is admissible, with $R_0 < 1$",
-        theorems.is_admissible(model, values) and number < 1,
-    )
+    change = put(model.derivative(printed), **start).xreplace(model.exact_values(values))
+    covered = theorems.is_admissible(model, values) and ep.r0(model, values) <= 1
     yield step.counterexample(
-        f"With {step.listed(values)} ($R_0 = {number:.3g}$), one step from {step.listed(start)} takes the printed $V$ from {before:.4g} to {after:.4g}.",
-        {
-            "it rises in exact arithmetic": model.derivative(printed).xreplace(point).is_positive,
-            "it rises in a simulation": after > before,
-        },
-        f"{IMPORT}from epilib.papers.lozi_elaydi.printed import LYAPUNOV\n"
-        f"ep.simulate(work.endogenous(), work.witnesses.RISING, {start}, [0, 1])[LYAPUNOV]",
+        f"With {step.listed(values)} ($R_0 = {ep.r0(model, values):.3g}$), one step from "
+        f"{step.listed(start)} takes $V$ from {before:.4g} to {after:.4g}.",
+        {"it rises exactly": covered and change > 0, "it rises in a simulation": after > before},
+        f'{IMPORT}ep.simulate(endogenous(), witnesses.RISING, {start}, [0, 1])["{printed}"]',
     )
-    yield step.sign("$V$ rises with $E$ and $I$", printed.diff(E) * printed.diff(I), strict=True)
-    yield from descent_steps(model, printed * formula("alpha") / printed.diff(E))
+    yield shared.descent(model, printed)
     yield from step.rests_on(theorem_3)
