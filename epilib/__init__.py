@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from epilib.algebra.formulas import compare_formulas, identical, nonnegative
     from epilib.analysis.bifurcation import Bifurcation, bifurcation
     from epilib.analysis.equilibria.equilibrium import Equilibria, Equilibrium, equilibria
-    from epilib.analysis.lyapunov import Certificate, NoCertificate, cycle, lyapunov, volterra
+    from epilib.analysis.lyapunov import Certificate, NoCertificate, Theorem, cycle, lyapunov, volterra
     from epilib.analysis.threshold.disease_free import disease_free
     from epilib.analysis.threshold.reproduction import NextGeneration, next_generation, r0
     from epilib.display.figures import colour, panels, show
@@ -43,7 +43,7 @@ _OFFERS = {
     "algebra.formulas": "compare_formulas identical nonnegative",
     "analysis.bifurcation": "Bifurcation bifurcation",
     "analysis.equilibria.equilibrium": "Equilibria Equilibrium equilibria",
-    "analysis.lyapunov": "Certificate NoCertificate cycle lyapunov volterra",
+    "analysis.lyapunov": "Certificate NoCertificate Theorem cycle lyapunov volterra",
     "analysis.threshold.disease_free": "disease_free",
     "analysis.threshold.reproduction": "NextGeneration next_generation r0",
     "display.figures": "colour panels show",

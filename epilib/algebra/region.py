@@ -38,7 +38,7 @@ def affine(expr: sp.Expr) -> dict[sp.Expr, sp.Rational] | None:
 
 
 class Sum(NamedTuple):
-    """``sum(g * multipliers[g]) / denominator``, each ``g`` being 1 or an inequality of a region.
+    """``sum(g * multipliers[g]) / denominator``, each ``g`` being 1, an inequality or its square.
 
     No coefficient of the polynomials is negative, so neither is the whole.
     """
@@ -75,6 +75,16 @@ class Region:
                 step = {x: x - rest / rest.coeff(x)}
                 solved = {y: value.xreplace(step) for y, value in solved.items()} | step
         return solved
+
+    @property
+    def empty(self) -> bool:
+        """Whether no point meets the conditions, so that anything could be proved of it.
+
+        >>> x = sp.Symbol("x")
+        >>> Region().where(1 - x).empty, Region().where(1 - x).on(x - 2).empty
+        (False, True)
+        """
+        return self.proves(sp.S.NegativeOne)
 
     def restrict(self, expr: sp.Expr) -> sp.Expr:
         """``expr`` with the coordinates and denominators that are constant here filled in."""
@@ -151,8 +161,10 @@ class Region:
         if all(c > 0 for c in top.values()):
             return Sum({sp.S.One: top}, bottom)
         divisors = {d for m in top for d in product(*(range(k + 1) for k in m)) if d != m}
-        polynomials = {g: ring.from_expr(g) for g in [*constraints, sp.S.One]}
-        products = [(g, d) for g in constraints for d in sorted(divisors)]
+        squares = [g**2 for g in self.inequalities if max(map(max, top)) > 1]
+        polynomials = {g: ring.from_expr(g) for g in [*constraints, *squares, sp.S.One]}
+        products = [(g, d) for g in constraints for d in sorted(divisors | {ring.zero_monom})]
+        products += [(g, ring.zero_monom) for g in squares]
         columns = [polynomials[g].mul_monom(d) for g, d in products]
         monomials = sorted(set(top).union(*columns))
         if (shares := combination(columns + [{m: 1} for m in monomials], top)) is None:
@@ -165,7 +177,7 @@ class Region:
                 multipliers[g] += ring({d: share})
         if sum(polynomials[g] * p for g, p in multipliers.items()) != top or min(shares) < 0:
             return None  # so that the proof does not rest on the solver
-        return Sum({g: multipliers[g] for g in [*self.inequalities, sp.S.One]}, bottom)
+        return Sum({g: multipliers[g] for g in [*self.inequalities, *squares, sp.S.One]}, bottom)
 
 
 def _irrational(part: sp.Basic) -> bool:

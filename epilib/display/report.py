@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from epilib.algebra.time_limit import within
 from epilib.analysis.equilibria.equilibrium import equilibria
-from epilib.analysis.lyapunov import NoCertificate, lyapunov, prose
+from epilib.analysis.lyapunov import NoCertificate, lyapunov
 from epilib.analysis.lyapunov.certify import exact_system
 from epilib.analysis.positivity import positivity
 from epilib.analysis.threshold.disease_free import disease_free
@@ -181,7 +181,7 @@ class _Steps:
             lines.append(f"Neither proved nor refuted for {names}.")
         with suppress(ModelError, NoCertificate):
             system = exact_system(model, self.given, self.at)
-            if not system.counters and (demands := prose.demands(system)):
+            if not system.counters and (demands := system.demands()):
                 lines.append(f"The non-negative states with {demands} are proved invariant.")
         return " ".join(lines)
 

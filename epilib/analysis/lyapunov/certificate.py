@@ -1,10 +1,18 @@
 """What the search for a Lyapunov function returns, or raises."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import sympy as sp
+from scipy.linalg import null_space
 
+from epilib.algebra.signs import Vector
 from epilib.analysis.equilibria.equilibrium import Equilibrium
+from epilib.analysis.threshold.disease_free import disease_free
+from epilib.errors import ModelError
+from epilib.model import Model, Values
+from epilib.model.expressions import exact
 
 
 class NoCertificate(Exception):
@@ -23,10 +31,10 @@ class Certificate:
 
     :param function: the Lyapunov function, in the model's compartments.
     :param terms: non-positive expressions whose sum is the function's derivative (for a map, its
-        change in one step) on ``region``: the AM-GM cycles, for an endemic state.
+        change in one step) on ``region``.
     :param region: the conditions, beyond non-negative compartments, under which that is so.
     :param equilibrium: the state that attracts, less any compartment that only keeps count.
-    :param verified: the outcome of the exact check. If it fails, no certificate is returned.
+    :param verified: whether it passed the independent check. If not, it is not returned.
     :param statement: what is proved, in Markdown.
     :param steps: the proof, in Markdown paragraphs.
     """
@@ -41,10 +49,36 @@ class Certificate:
 
     def _repr_markdown_(self) -> str:
         note = (
-            "*Every identity and sign above was checked in exact arithmetic, with the parameter "
+            "*The signs that this proof needs were decided in exact arithmetic, with the parameter "
             "values read as exact decimals. Numbers are rounded for display only.*"
         )
         return "\n\n".join([f"**Certificate.** {self.statement}", *self.steps, note])
 
     def __repr__(self) -> str:
         return f"Certificate({self.equilibrium!r})"
+
+
+def reference(model: Model, values: Values, at: Values | None) -> Vector:
+    """The state whose conserved totals are meant: ``at``, or else the disease-free state."""
+    if at is not None:
+        return dict(zip(model.symbols, map(exact, model.state_vector(at)), strict=True))
+    state = {sp.Symbol(name): size for name, size in disease_free(model, values).items()}
+    for x in sp.ordered(sp.Tuple(*state.values()).free_symbols):
+        raise ModelError(
+            "The equilibrium depends on the size of the population, which the model does not fix. "
+            f"Give it, as in at={{{x.name!r}: 1000}}."
+        )
+    return state
+
+
+def attractor(model: Model, values: Values, point: Vector, laws: Sequence[sp.Expr]) -> Equilibrium:
+    """A point that has been proved stable, with its eigenvalues where the ``laws`` are constant."""
+    state = {x.name: float(point[x]) for x in model.symbols if x in point}
+    kept = [x in point for x in model.symbols]
+    jacobian = model.numeric.jacobian(0, model.state_vector(state), model.parameter_vector(values))
+    rows = [[float(law.coeff(sp.Symbol(name))) for name in state] for law in laws]
+    basis = null_space([*rows, [0] * len(state)])
+    spectrum = np.linalg.eigvals(basis.T @ jacobian[kept][:, kept] @ basis) + model.discrete + 0j
+    growth = abs(spectrum) if model.discrete else spectrum.real
+    endemic = any(state[name] > 0 for name in model.infected)
+    return Equilibrium(state, endemic, True, spectrum[np.argsort(-growth)])

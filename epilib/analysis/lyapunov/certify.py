@@ -1,6 +1,7 @@
-"""Choose the equilibrium to certify, and explain a failure."""
+"""Choose the method and the equilibrium, and explain a failure."""
 
 from contextlib import suppress
+from typing import overload
 
 import sympy as sp
 
@@ -8,31 +9,35 @@ from epilib.algebra.region import Region, affine
 from epilib.algebra.time_limit import within
 from epilib.analysis.conservation import conservation_laws
 from epilib.analysis.equilibria.equilibrium import Equilibrium, equilibria
-from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
+from epilib.analysis.lyapunov.arguments import Arguments
+from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate, reference
+from epilib.analysis.lyapunov.check import checked
 from epilib.analysis.lyapunov.disease_free import disease_free_certificate
 from epilib.analysis.lyapunov.endemic import endemic_certificate
+from epilib.analysis.lyapunov.form import recognise
 from epilib.analysis.lyapunov.system import System
-from epilib.analysis.threshold.disease_free import ask_for_population, find_disease_free
+from epilib.analysis.lyapunov.theorem import Theorem, instance
 from epilib.analysis.threshold.reproduction import next_generation, r0
 from epilib.errors import ModelError
 from epilib.model import Model, Values
-from epilib.model.expressions import exact
 from epilib.model.values import finite
 
 
+@overload
+def lyapunov(model: Model, values: None = None, at: Values | None = None, *, seconds: float = 60) -> Theorem: ...
+@overload
+def lyapunov(model: Model, values: Values, at: Values | None = None, *, seconds: float = 60) -> Certificate: ...
 def lyapunov(
-    model: Model, values: Values, at: Values | None = None, *, seconds: float = 60
-) -> Certificate:
-    """Prove an equilibrium globally stable at these values, or raise :class:`NoCertificate`.
+    model: Model, values: Values | None = None, at: Values | None = None, *, seconds: float = 60
+) -> Theorem | Certificate:
+    """Prove global stability, or raise :class:`NoCertificate` with the reason.
 
-    If R0 is at most 1, the function is linear in the infected compartments, with weights from the
-    left Perron vector of the next-generation matrix; this works for flows and for maps. Otherwise,
-    for flows with rational rates, it is a weighted sum of ``x - x* - x* log(x/x*)`` (and of
-    squares, if need be) whose derivative is a sum of AM-GM cycles.
+    Without ``values`` the result is a :class:`Theorem` for all positive parameters, with R0 = 1 as
+    the threshold. With them it is a :class:`Certificate` for the equilibrium that attracts there.
+    That covers more models, maps among them, since it may rest on the values themselves.
 
-    Nothing is sampled. The values are read as exact decimals, and the equilibrium, the signs,
-    boundedness and LaSalle's step are checked in rational or algebraic arithmetic. The certificate
-    displays the proof, and names the classical theorems that it takes as given.
+    Signs are decided exactly, with values read as exact decimals. The result displays its proof,
+    names the classical theorems that it takes as given, and has passed an independent check.
 
     :param at: a state that fixes the conserved totals of a closed population.
     :param seconds: the processor time after which the search gives up.
@@ -43,16 +48,19 @@ def lyapunov(
     ...     S ->   : S
     ...     I ->   : 2*I
     ...     ''', infected=["I"])
+    >>> lyapunov(sir)
+    Theorem(R0 = 1 is the global threshold, for all positive parameters)
     >>> lyapunov(sir, {"beta": 1})
     Certificate(Equilibrium(S=2, I=1; endemic, stable))
     >>> lyapunov(sir, {"beta": 0.5}).function
     I
     """
-    model.parameter_vector(values)
+    model.exact_values(values)
+    model.state_vector(at or {})
     if not model.infected:
         raise ModelError("Say which compartments are infected: Model(..., infected=['E', 'I']).")
     try:
-        return within(finite("seconds", seconds), lambda: _certify(model, values, at))
+        return within(finite("seconds", seconds), lambda: _prove(model, values, at))
     except TimeoutError as error:
         raise NoCertificate(f"The search was abandoned, as {error}.") from None
 
@@ -60,7 +68,17 @@ def lyapunov(
 def exact_system(model: Model, values: Values, at: Values | None) -> System:
     """The model at these values, on a state space that is proved invariant."""
     laws = _laws(model, values, at) if model.autonomous else []
-    return System(model, model.exact_values(values), laws)
+    return System(model, values, laws)
+
+
+def _prove(model: Model, values: Values | None, at: Values | None) -> Theorem | Certificate:
+    if values is None:
+        return Theorem(recognise(model, {}), at).verify()
+    try:
+        found = instance(Arguments(recognise(model, model.exact_values(values))), values, at)
+    except NoCertificate:
+        found = _certify(model, values, at)
+    return checked(model, values, found)
 
 
 def _certify(model: Model, values: Values, at: Values | None) -> Certificate:
@@ -99,14 +117,8 @@ def _search(system: System, values: Values, at: Values | None) -> Certificate:
 def _laws(model: Model, values: Values, at: Values | None) -> list[sp.Expr]:
     """Affine expressions that are 0 for all time: conserved totals, or fractions' sum less 1."""
     state = sp.Matrix(model.symbols)
-    start = None if at is None else sp.Matrix([exact(x) for x in model.state_vector(at)])
     if (laws := conservation_laws(model, values)).rows:
-        if start is None:
-            free = find_disease_free(model, values, None)
-            if free.open_sizes:
-                raise ask_for_population("The equilibrium", free.open_sizes)
-            start = sp.Matrix(list(free.state.values()))
-        return list(laws * (state - start))
+        return list(laws * (state - state.xreplace(reference(model, values, at))))
     change = sp.Add(*model.rhs.values()).xreplace(model.exact_values(values))
     excess = sum(state) - 1
     if not Region().on(excess).vanishes(change):

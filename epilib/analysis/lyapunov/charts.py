@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import sympy as sp
@@ -12,7 +12,8 @@ from epilib.algebra.region import Region, denominators, multiply_out
 from epilib.algebra.simplex import Exact, accumulate
 from epilib.analysis.lyapunov.algebraic import evaluate
 from epilib.analysis.lyapunov.cycles import Laurent, times
-from epilib.analysis.lyapunov.system import Field, System, is_stable, upstream
+from epilib.analysis.lyapunov.reduction import upstream
+from epilib.analysis.lyapunov.system import Field, System, is_stable
 
 
 @dataclass
@@ -46,10 +47,6 @@ class Chart:
         """``expr`` in the ratios ``u = x / x*``."""
         return {e: evaluate({e: c}, self.point) for e, c in _terms(expr, self.symbols).items()}
 
-    def unit(self, i: int, power: int = 1) -> tuple[int, ...]:
-        """The monomial ``u_i ** power``."""
-        return tuple(power * (i == j) for j in range(len(self.symbols)))
-
     @cached_property
     def growth(self) -> list[Laurent]:
         """``x'/x`` for each coordinate."""
@@ -66,11 +63,17 @@ class Chart:
         """The number of coordinates."""
         return len(self.field)
 
-    def slope(self, i: int, square: bool) -> Laurent:
-        """The derivative of ``x - x* - x* log(x/x*)``, or of ``(x - x*)^2 / (2 x*)``."""
+    def scaled(self, shape: sp.Expr) -> Laurent:
+        """An expression in which each symbol already stands for its ratio ``u``."""
+        return _terms(shape, self.symbols)
+
+    def slope(self, x: sp.Symbol, shape: sp.Expr) -> Laurent:
+        """The derivative of ``x* shape(u)`` along solutions."""
         total: Laurent = {}
-        accumulate(total, times(self.growth[i], self.unit(i, square + 1)), self.point[i])
-        accumulate(total, times(self.growth[i], self.unit(i, square)), -self.point[i])
+        for y, rate in zip(self.field, self.growth, strict=True):
+            if shape.has(y):
+                along = times(rate, self.scaled(y * shape.doit().diff(y)))
+                accumulate(total, along, self.point[self.symbols.index(x)])
         return total
 
 
@@ -107,21 +110,20 @@ def charts(
         [None, *(x for x in reversed(field) if total.has(x) and x not in system.infected)]
         for total in totals
     ]
+    named = cache(system.pen.name)
     for choice in product(*choices):
         new, names, replaced = dict(field), Field(), Field()
         for x, total in zip(choice, totals, strict=True):
             if x is not None:
                 if not (size := total.xreplace(region.solved)).is_number:
-                    size = system.name(total, "N", names)
+                    size = named(total, "N")
                     names[size], new[size] = total, sp.Add(*(field[y] for y in total.args))
                 replaced[x] = size - (total - x)
                 del new[x]
         bases = [d for d in denominators(sp.Tuple(*new.values())) if d.xreplace(replaced).is_Add]
         if not all(d.is_polynomial() for d in bases):
             continue
-        aliases: Field = {}
-        for d in bases:
-            aliases[system.name(d, "D", names | aliases)] = d
+        aliases = {named(d, "D"): d for d in bases}
         inverses = {p: a**p.exp for a, d in aliases.items() for p in _powers(new, d)}
         new = {x: sp.expand(f.xreplace(inverses).xreplace(replaced)) for x, f in new.items()}
         needs = new | {a: d.xreplace(replaced) for a, d in aliases.items()}

@@ -1,13 +1,12 @@
-"""Sums of AM-GM cycles: the search, the exact check, and where such a sum vanishes.
+"""Derivatives as sums of terms ``-c f G(e)``: the search, the exact check, and where they vanish.
 
-Everything here is a Laurent polynomial in the ratios ``u = x / x*``, held as a dictionary from a
-tuple of exponents to an exact coefficient.
+Here ``G(z) = z - 1 - log z``, and ``f`` and ``e`` are monomials in the ratios ``u = x / x*``. The
+terms with one factor ``f`` make up AM-GM cycles, in which the logarithms cancel. A Laurent
+polynomial is a dictionary from a tuple of exponents to an exact coefficient.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import lcm
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from sympy import QQ
 
@@ -15,46 +14,26 @@ from epilib.algebra.simplex import Exact, accumulate, combination, hopeless
 
 Monomial: TypeAlias = tuple[int, ...]
 Laurent: TypeAlias = dict[Monomial, Exact]
+Terms: TypeAlias = dict[tuple[Monomial, Monomial], Exact]  #: ``c`` for each ``(f, e)``
 
 LARGE = 100  #: from so many unknowns on, exact arithmetic is spent only on promising programmes
 
 
-def times(polynomial: Laurent, monomial: Monomial) -> Laurent:
-    """The product of a Laurent polynomial and a monomial."""
-    return {_shift(e, monomial, 1): c for e, c in polynomial.items()}
+def times(a: Laurent, b: Laurent) -> Laurent:
+    """The product of two Laurent polynomials."""
+    total: Laurent = {}
+    for monomial, factor in b.items():
+        accumulate(total, {_shift(e, monomial, 1): c for e, c in a.items()}, factor)
+    return total
 
 
 def _shift(a: Sequence[Any], b: Sequence[Any], factor: Any) -> tuple[Any, ...]:
     return tuple(i + factor * j for i, j in zip(a, b, strict=True))
 
 
-@dataclass(frozen=True)
-class Cycle:
-    """``coefficient * u^factor * sum(count * (1 - u^term))`` over the ``terms`` and their counts.
-
-    If the terms, each taken ``count`` times, have product 1, their arithmetic mean is at least 1.
-    The cycle is then at most 0, and is 0 only where every term equals 1.
-    """
-
-    coefficient: Exact
-    factor: Monomial
-    terms: dict[Monomial, int]
-
-    def is_valid(self) -> bool:
-        """Whether the coefficient and the counts are positive and the product is 1."""
-        powers = zip(*([n * i for i in e] for e, n in self.terms.items()), strict=True)
-        return self.coefficient > 0 and min(self.terms.values()) > 0 and not any(map(sum, powers))
-
-    def expand(self) -> Laurent:
-        """The cycle as a Laurent polynomial."""
-        total = {self.factor: self.coefficient * sum(self.terms.values())}
-        accumulate(total, times(self.terms, self.factor), -self.coefficient)
-        return total
-
-
 def search(
     parts: Sequence[Laurent], required: Sequence[Sequence[int]], factors: bool
-) -> tuple[list[Exact], list[Cycle]] | None:
+) -> tuple[list[Exact], Terms] | None:
     """Non-negative weights that make the weighted sum of ``parts`` a sum of cycles.
 
     Each list in ``required`` indexes parts whose weights must not all be 0. Unless ``factors``, no
@@ -80,11 +59,8 @@ def search(
         return None
     scale = 1 / next(filter(None, solution))
     weights = [scale * x if x else x for x in solution]
-    flows: dict[Monomial, Laurent] = {}
-    for (m, e), weight in zip(edges, weights[len(parts) :], strict=False):
-        if weight:
-            flows.setdefault(m, {})[e] = weight
-    return weights[: len(parts)], [c for m, flow in flows.items() for c in _split(m, flow)]
+    terms = zip(edges, weights[len(parts) :], strict=False)
+    return weights[: len(parts)], {edge: c for edge, c in terms if c}
 
 
 def _balanced(terms: list[Monomial]) -> list[Monomial]:
@@ -97,27 +73,14 @@ def _balanced(terms: list[Monomial]) -> list[Monomial]:
         terms = kept
 
 
-def _split(factor: Monomial, flow: Laurent) -> list[Cycle]:
-    """Take minimal cycles out of a balanced flow until nothing is left."""
-    cycles = []
-    while flow:
-        shares = combination([dict(enumerate((1, *e))) for e in flow], {0: 1})
-        assert shares is not None, "a balanced flow contains a cycle"
-        scale = lcm(*(share.denominator for share in shares))
-        terms = {e: int(share * scale) for e, share in zip(flow, shares, strict=True) if share}
-        cycles.append(Cycle(min(flow[e] / n for e, n in terms.items()), factor, terms))
-        accumulate(flow, terms, -cycles[-1].coefficient)
-    return sorted(cycles, key=lambda cycle: (len(cycle.terms), list(cycle.terms)))
-
-
-def verify(parts: Sequence[Laurent], weights: Sequence[Exact], cycles: Sequence[Cycle]) -> bool:
-    """Whether the weighted sum of ``parts`` is exactly the sum of ``cycles``, all of them valid."""
-    difference: Laurent = {}
+def verify(parts: Sequence[Laurent], weights: Sequence[Exact], terms: Terms) -> bool:
+    """Whether the weighted sum of ``parts`` is exactly that of the terms, logarithms and all."""
+    difference: dict[Any, Exact] = {}
     for part, weight in zip(parts, weights, strict=True):
         accumulate(difference, part, weight)
-    for cycle in cycles:
-        accumulate(difference, cycle.expand(), -1)
-    return not difference and not any(w < 0 for w in weights) and all(c.is_valid() for c in cycles)
+    for (f, e), c in terms.items():
+        accumulate(difference, {_shift(f, e, 1): 1, f: -1} | {(f, i): -k for i, k in enumerate(e)}, c)
+    return not difference and not any(c < 0 for c in [*weights, *terms.values()])
 
 
 class Ones:
@@ -152,45 +115,33 @@ class Ones:
         return self.add(_shift(a, b, -1))
 
 
-class Round(NamedTuple):
-    """One step of :func:`invariant_set`."""
-
-    used: list[Monomial]  #: the monomials whose zero derivative led here
-    groups: list[list[int]]  #: the coordinates by equal ratio, first those equal to 1
-
-
 def invariant_set(
-    cycles: Sequence[Cycle], growth: Sequence[Laurent], relations: Sequence[Laurent], size: int
-) -> list[Round] | None:
-    """LaSalle's step: show that a positive solution on which every cycle vanishes has ``u = 1``.
+    terms: Terms, growth: Sequence[Laurent], relations: Sequence[Laurent], size: int
+) -> list[Monomial] | None:
+    """LaSalle's step: show that a positive solution on which every term vanishes has ``u = 1``.
 
     ``growth`` holds ``x'/x`` for the first coordinates, and ``relations`` vanish identically. A
-    monomial that stays 1 has logarithmic derivative 0, which may force others to be 1.
+    monomial that stays 1 has logarithmic derivative 0, which may force others to be 1. Those
+    that did so are returned.
     """
-    ones, rounds, used = Ones(), [], list[Monomial]()
-    units = [tuple(int(i == j) for j in range(size)) for i in range(size)]
-    for cycle in cycles:
-        for term in cycle.terms:
-            ones.add(term)
+    ones, used = Ones(), list[Monomial]()
+    units = [tuple(int(i == j) for j in range(size)) for i in range(len(growth))]
+    for _, e in terms:
+        ones.add(e)
     while True:
         while any(ones.learn(relation) for relation in relations):
             pass
-        groups: dict[tuple[Any, ...], list[int]] = {ones.reduce((0,) * size): []}
-        for i in range(len(growth)):
-            groups.setdefault(ones.reduce(units[i]), []).append(i)
-        rounds.append(Round(used, list(groups.values())))
-        if len(groups) == 1:
-            return rounds
-        fixed, *others = groups.values()
-        constant = [units[i] for i in fixed]
-        constant += [_shift(units[i], units[g[0]], -1) for g in others for i in g[1:]]
-        used = []
-        for e in constant + [e for e in ones.basis.values() if not any(e[len(growth) :])]:
+        if not any(any(ones.reduce(unit)) for unit in units):
+            return used
+        before = len(used)
+        ratios = [_shift(a, b, -1) for i, a in enumerate(units) for b in units[:i]]
+        known = [e for e in [*units, *ratios, *ones.basis.values()] if not any(ones.reduce(e))]
+        for e in (e for e in known if not any(e[len(growth) :])):
             derivative: Laurent = {}
             for power, rate in zip(e, growth, strict=False):
                 if power:
                     accumulate(derivative, rate, power)
             if ones.learn(derivative):
                 used.append(e)
-        if not used:
+        if len(used) == before:
             return None

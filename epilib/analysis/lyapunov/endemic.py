@@ -12,19 +12,25 @@ from epilib.analysis.lyapunov import cycles as amgm
 from epilib.analysis.lyapunov.algebraic import positive_root
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.analysis.lyapunov.charts import Chart, charts, simplified
-from epilib.analysis.lyapunov.endemic_proof import Proof
+from epilib.analysis.lyapunov.endemic_proof import Pairs, Proof
+from epilib.analysis.lyapunov.prose import G
 from epilib.analysis.lyapunov.system import SMALL, Field, System
 
 MOST_CHARTS = 12
-#: Simplest first: may a cycle carry a factor, and is an uninfected coordinate's term a square?
-ATTEMPTS = [(False, [False]), (True, [False]), (True, [True]), (True, [False, True])]
+#: Simplest first: may a term carry a factor, and which shapes may an uninfected coordinate have?
+ATTEMPTS = [
+    (False, {"volterra"}),
+    (True, {"volterra"}),
+    (True, {"square"}),
+    (True, {"volterra", "square", "square over total"}),
+]
 
 
 def endemic_certificate(system: System) -> Certificate:
     """Prove an equilibrium with infection globally stable."""
     if system.model.discrete:
         raise NoCertificate("For a map, only the disease-free state can be certified.")
-    if any(f.has(sp.exp) for f in system.field.values()):
+    if not all(f.is_rational_function() for f in system.field.values()):
         raise NoCertificate("The Volterra function needs rates that are ratios of polynomials.")
     empty = _emptying(system)
     limit = system.space.on(*empty, *system.limits)
@@ -41,29 +47,39 @@ def endemic_certificate(system: System) -> Certificate:
         "a sum of AM-GM cycles."
     )
     for candidates, seeds in _candidates(system, empty, equilibrium):
-        for (factors, shapes), chart in product(ATTEMPTS, candidates):
-            # A square does not keep its coordinate from 0, so the infection must do that.
-            kinds = [
-                (i, square)
-                for i, x in enumerate(chart.field)
-                for square in (shapes if seeds and x not in seeds else [False])
-            ]
-            parts = [chart.slope(*kind) for kind in kinds]
+        for (factors, kinds), chart in product(ATTEMPTS, candidates):
+            shapes, slack = _shapes(chart, seeds, kinds)
+            parts = [chart.slope(*each) for each in shapes]
+            parts += [amgm.times(chart.laurent(size), chart.scaled(square)) for size, square in slack]
             parts += [{e: s * c for e, c in p.items()} for p in chart.relations for s in (1, -1)]
-            required = [[j for j, k in enumerate(kinds) if k[0] == i] for i in range(chart.size)]
+            required = [[j for j, (y, _) in enumerate(shapes) if y == x] for x in chart.field]
             if not any(parts) or (found := amgm.search(parts, required, factors)) is None:
                 continue
-            weights, cycles = found
+            weights, terms = found
             proper = all(any(weights[j] > 0 for j in group) for group in required)
-            if not (verified := proper and amgm.verify(parts, weights, cycles)):
+            if not (proper and amgm.verify(parts, weights, terms)):
                 continue
-            rounds = amgm.invariant_set(cycles, chart.growth, chart.relations, len(chart.symbols))
-            if rounds is None:
-                reason = "A Volterra function never rises, but LaSalle's step fails."
-                continue
-            used = {kind: w for kind, w in zip(kinds, weights, strict=False) if w}
-            return Proof(system, chart, seeds, used, cycles, rounds).certificate(verified)
+            used = amgm.invariant_set(terms, chart.growth, chart.relations, len(chart.symbols))
+            if used is not None:
+                return Proof(system, chart, seeds).certificate(shapes, slack, weights, terms, used)
+            reason = "A Volterra function never rises, but LaSalle's step fails."
     raise NoCertificate(reason)
+
+
+def _shapes(chart: Chart, seeds: list[sp.Symbol], kinds: set[str]) -> tuple[Pairs, Pairs]:
+    """The candidate parts ``(x, shape of u)``, and products ``(compartment, square)`` to spare.
+
+    A square does not keep its coordinate from 0, so the infection must do that.
+    """
+    shapes, slack = [], []
+    for x in chart.field:
+        own = kinds if seeds and x not in seeds else {"volterra"}
+        shapes += [(x, G(x))] * ("volterra" in own) + [(x, (x - 1) ** 2 / 2)] * ("square" in own)
+        for total in (n for n in chart.field if chart.names.get(n, n).has(x) and n != x):
+            if "square over total" in own:
+                shapes.append((x, (x - 1) ** 2 / (2 * total)))
+                slack += [(f, ((x - 1) / total) ** 2) for f in chart.replaced.values() if f.has(x)]
+    return shapes, slack
 
 
 def _candidates(
@@ -131,8 +147,10 @@ def _persists(
         return False
     if len(_filled(reach, [])) == len(reach):
         return True
-    if (point := system.rest_point(plane.on(*seeds))) is None:
+    rest = system.rest(plane.on(*seeds))
+    if not rest or rest.alive or not all(size.is_Rational for size in rest.point.values()):
         return False
+    point = rest.point
     rates = sp.Matrix([system.field[y] for y in seeds])
     inflows = rates.xreplace(dict.fromkeys(seeds, sp.S.Zero))
     sources = seeds + [x for x in system.infected if inflows.has(x)]

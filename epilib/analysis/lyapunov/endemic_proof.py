@@ -1,185 +1,88 @@
-"""A verified Volterra function as SymPy formulas, and as a proof that a reader can follow."""
+"""What the exact search found, as SymPy formulas and as a proof that a reader can follow."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from typing import TypeAlias
 
 import sympy as sp
 
 from epilib.algebra.simplex import Exact
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.algebraic import to_sympy
-from epilib.analysis.lyapunov.certificate import Certificate
+from epilib.analysis.lyapunov.certificate import Certificate, attractor
 from epilib.analysis.lyapunov.charts import Chart
-from epilib.analysis.lyapunov.cycles import Cycle, Monomial, Round
-from epilib.analysis.lyapunov.formulas import volterra
-from epilib.analysis.lyapunov.system import Field, System
+from epilib.analysis.lyapunov.cycles import Monomial, Terms
+from epilib.analysis.lyapunov.system import System, conditions
+
+Pairs: TypeAlias = list[tuple[sp.Expr, sp.Expr]]
 
 
-@dataclass
 class Proof:
-    """The pieces of an endemic certificate.
+    """Writes out an endemic certificate. ``seeds`` are the compartments that start an epidemic."""
 
-    ``weights`` has a key (coordinate, is it a square?) for each term of the function; ``rounds``
-    is what ``invariant_set`` returned.
-    """
+    def __init__(self, system: System, chart: Chart, seeds: list[sp.Symbol]) -> None:
+        self.system, self.chart, self.seeds, self.pen = system, chart, seeds, system.pen
+        self.star = self.pen.marked({**system.field, **chart.names}, "star", "*")
+        self.plane = conditions(chart.region)[len(system.space.equalities) : len(chart.region.equalities)]
 
-    system: System
-    chart: Chart
-    seeds: list[sp.Symbol]
-    weights: dict[tuple[int, bool], Exact]
-    cycles: list[Cycle]
-    rounds: list[Round]
-
-    def certificate(self, verified: bool) -> Certificate:
-        """Put the pieces together."""
-        chart, system = self.chart, self.system
-        xs = [chart.names.get(x, x) for x in chart.symbols]
-        stars = [to_sympy(value) for value in chart.point]
-
-        def power(e: Monomial) -> sp.Expr:
-            return sp.Mul(*((x / star) ** k for x, star, k in zip(xs, stars, e, strict=True) if k))
-
-        function = sp.Add(
-            *(
-                to_sympy(w)
-                * (
-                    (xs[i] - stars[i]) ** 2 / (2 * stars[i])
-                    if square
-                    else volterra(xs[i], stars[i])
-                )
-                for (i, square), w in self.weights.items()
-            )
-        )
-        terms = tuple(
-            to_sympy(cycle.coefficient)
-            * power(cycle.factor)
-            * sp.Add(*(n * (1 - power(e)) for e, n in cycle.terms.items()))
-            for cycle in self.cycles
-        )
-        region = tuple(prose.relation(g, True) for g in chart.region.equalities)
-        start = "every compartment is positive"
-        if self.seeds:
-            start = f"${system.model.tex(sp.Add(*self.seeds))} > 0$"
-        point = prose.values(system.model, self.point, "^*")
-        statement = (
-            f"The endemic equilibrium {point} is stable, and attracts {prose.solutions(system)} "
-            f"in which {start} at the start.{prose.left_out(system)}"
-        )
-        steps = [self.region(), *self.function(), *self.derivative(), self.lasalle(), self.rest()]
-        equilibrium = system.equilibrium(self.point)
+    def certificate(
+        self, shapes: Pairs, slack: Pairs, weights: list[Exact], found: Terms, used: list[Monomial]
+    ) -> Certificate:
+        """Put the pieces together. ``weights`` are those of the shapes, then of the slack."""
+        chart, system, pen, star = self.chart, self.system, self.pen, self.star
+        ratios = {x: x / star[x] for x in chart.symbols}
+        sizes = [star[x] for x, _ in shapes] + [-size for size, _ in slack]
+        parts = [
+            to_sympy(w) * size * shape.xreplace(ratios)
+            for w, size, (_, shape) in zip(weights, sizes, shapes + slack, strict=False)
+        ]
+        function = [part for part in parts[: len(shapes)] if part]
+        terms = [-to_sympy(c) * self.power(f) * prose.G(self.power(e)) for (f, e), c in found.items()]
+        terms += [part for part in parts[len(shapes) :] if part]
+        point = {x: to_sympy(chart.equilibrium.get(x, 0)) for x in system.field}
+        known = {star[x]: to_sympy(size) for x, size in zip(chart.symbols, chart.point, strict=True)}
+        start = f"${pen.tex(sp.Add(*self.seeds))} > 0$" if self.seeds else "every compartment is positive"
         return Certificate(
-            function, terms, region, equilibrium, verified, statement, tuple(filter(None, steps))
+            prose.plain(sp.Add(*function), known | chart.names),
+            tuple(prose.plain(term, known | chart.names) for term in terms),
+            conditions(chart.region),
+            attractor(system.model, system.values, point, system.space.equalities),
+            False,
+            f"The endemic equilibrium {pen.values({star[x]: size for x, size in point.items()})} "
+            f"is stable, and attracts {system.solutions()} in which {start} at the start."
+            + pen.left_out(system.counters),
+            (
+                self.region(),
+                f"**Function.** Let {prose.ABOUT_G}. Take",
+                pen.sum(r"\mathcal{V}", function),
+                *prose.falls(pen, terms),
+                self.lasalle(used),
+            ),
         )
 
-    @cached_property
-    def point(self) -> Field:
-        """The equilibrium, for display."""
-        return {x: to_sympy(self.chart.equilibrium.get(x, 0)) for x in self.system.field}
-
-    @cached_property
-    def plane(self) -> str:
-        """The conditions that solutions only approach, if the proof uses any."""
-        extra = self.chart.region.equalities[len(self.system.space.equalities) :]
-        return prose.listed(prose.conditions(self.system.model, extra, True)) if extra else ""
+    def power(self, e: Monomial) -> sp.Expr:
+        """A product of ratios."""
+        return sp.Mul(*((x / self.star[x]) ** k for x, k in zip(self.chart.symbols, e, strict=True)))
 
     def region(self) -> str:
         """Where the function is considered, and in which coordinates."""
-        model, chart = self.system.model, self.chart
         text = "**Region.** Solutions stay non-negative, and a positive compartment stays positive."
         if self.seeds:
             text += " Once there is infection, every compartment that it feeds is positive."
         if self.plane:
-            text += f" Solutions approach the invariant plane {self.plane}; we first work on it."
-        for verb, formulas in (("Write", chart.names), ("Substitute", chart.replaced)):
+            text += f" {prose.BOUNDED} {prose.approach(self.pen, self.plane)}"
+        for verb, formulas in (("Write", self.chart.names), ("Substitute", self.chart.replaced)):
             if formulas:
-                text += f" {verb} {prose.values(model, formulas)}."
+                text += f" {verb} {self.pen.values(formulas)}."
         return text
 
-    def function(self) -> list[str]:
-        """The function, with its weights."""
-        terms = []
-        for (i, square), weight in self.weights.items():
-            u, star = self.ratio(i), f"{{{self.system.model.tex(self.chart.symbols[i])}}}^*"
-            shape = rf"\frac{{({u} - 1)^2}}{{2}}" if square else f"g({u})"
-            terms.append(rf"{self.factor(weight)}{star}\, {shape}")
-        return [
-            r"**Function.** Let $u_x = x/x^*$ and $g(u) = u - 1 - \ln u$, which is positive except "
-            "at $u = 1$. With weights that balance the flows at the equilibrium, take",
-            prose.displayed(r"\mathcal{V}", terms, 2),
-        ]
-
-    def derivative(self) -> list[str]:
-        """The derivative as a sum of cycles."""
-        lines = []
-        for cycle in self.cycles:
-            terms = [str(sum(cycle.terms.values()))]
-            for e in self.in_order(cycle):
-                terms.append(f"{self.factor(cycle.terms[e])}{self.monomial(e)}")
-            rows = [" - ".join(terms[i : i + 4]) for i in range(0, len(terms), 4)]
-            factor = self.monomial(cycle.factor) if any(cycle.factor) else ""
-            bracket = " \\\\\n&\\qquad - ".join(rows)
-            lines.append(rf"{self.factor(cycle.coefficient)}{factor}\Bigl({bracket}\Bigr)")
-        return [
-            "**Sign.** By the equilibrium's own equations, the derivative along solutions is",
-            prose.displayed(r"\mathcal{V}'", lines, 1),
-            "The terms subtracted in a bracket, counted with their multiplicities, have product 1. "
-            "By the inequality of arithmetic and geometric means the bracket is at most 0, and is "
-            r"0 only if each of them equals 1. So $\mathcal{V}$ never rises, which keeps these "
-            "coordinates bounded and the infection away from 0.",
-        ]
-
-    def lasalle(self) -> str:
-        """The largest invariant set on which the derivative vanishes."""
-        text = r"**Invariant set.** Where $\mathcal{V}' = 0$,"
-        for used, (fixed, *others) in self.rounds:
-            chains = [[*map(self.ratio, fixed), "1"], *(list(map(self.ratio, g)) for g in others)]
-            equal = [" = ".join(chain) for chain in chains if len(chain) > 1]
-            if used:
-                constant = prose.listed(map(self.monomial, used))
-                text += (
-                    f" On a solution that stays there, the derivative of {constant} is 0. "
-                    "By the model's equations, then,"
-                )
-            text += f" {prose.listed(equal) if equal else 'some products of ratios equal 1'}."
-        return text + " By LaSalle's principle, these coordinates tend to the equilibrium."
-
-    def rest(self) -> str:
-        """From the chart to the whole model."""
-        system, sentences = self.system, []
-        if self.chart.followers:
-            followers = prose.names(system.model, self.chart.followers)
-            sentences.append(
-                f"What is left, {followers}, obeys a stable linear system that these coordinates "
-                "drive, and so converges too."
-            )
-        if self.plane:
-            sentences.append(
-                f"Now start off the plane. {prose.bounded(system, system.bounded_total())} A limit "
-                "set lies in the plane and is chain transitive, so it is either the equilibrium, "
-                "which is an attractor there, or free of infection. In the second case the "
-                "solution would tend to a disease-free state, near which a weighted sum of the "
-                "infected grows; that is impossible. Stability carries over, as the plane attracts "
-                "exponentially."
-            )
-        return " ".join(["**The rest.**", *sentences]) if sentences else ""
-
-    def in_order(self, cycle: Cycle) -> list[Monomial]:
-        """The terms along the flow: each divides by a later coordinate than the one before."""
-        return sorted(cycle.terms, key=lambda e: (min(e) >= 0, e.index(min(e)), e))
-
-    def ratio(self, i: int) -> str:
-        """``u`` for one coordinate."""
-        return f"u_{{{self.system.model.tex(self.chart.symbols[i])}}}"
-
-    def factor(self, number: Exact) -> str:
-        """A number in front of a formula."""
-        text = prose.rounded(self.system.model, to_sympy(number))
-        return "" if text == "1" else rf"{text}\, "
-
-    def monomial(self, e: Monomial) -> str:
-        """A product of ratios, as a fraction."""
-        top, bottom = (
-            " ".join(self.ratio(i) + f"^{{{k}}}" * (k > 1) for i, k in enumerate(powers) if k > 0)
-            for powers in (e, [-k for k in e])
+    def lasalle(self, used: list[Monomial]) -> str:
+        """The largest invariant set on which the derivative vanishes, and the rest of the model."""
+        text = r"**Invariant set.** Where $\mathcal{V}' = 0$, each argument of $\mathcal{G}$ is 1."
+        if used:
+            constant = self.pen.listed(map(self.power, used))
+            text += f" On a solution that stays there, the derivative of {constant} is 0."
+        return (
+            f"{text} This leaves only the starred sizes of {self.pen.listed(self.chart.field)}, "
+            "to which they tend by LaSalle's principle."
+            + prose.followers(self.pen, self.chart.followers)
+            + prose.OFF_THE_PLANE * bool(self.plane)
         )
-        return rf"\frac{{{top or 1}}}{{{bottom}}}" if bottom else top

@@ -1,36 +1,114 @@
-"""Sentences and formulas that the two kinds of proof share, in Markdown."""
+"""Symbols, formulas and sentences that the proofs share, in Markdown."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import sympy as sp
 
-from epilib.analysis.lyapunov.system import System
 from epilib.model import Model
+from epilib.model.notation import Printer, tex_name
+
+MOST_SHOWN = 40  #: terms in a sum, or definitions in a list
+LINE = 110  #: roughly how many characters of LaTeX fit across a page
 
 
-def rounded(model: Model, expr: sp.Expr) -> str:
-    """A formula in LaTeX, with five significant digits."""
-    numbers = (x for x in expr.atoms(sp.Number) if not (x.is_Integer and abs(x) < 10**9))
-    return model.tex(expr.xreplace({x: sp.Float(x, 5) for x in numbers}))
+class G(sp.Function):
+    """``u - 1 - log(u)``, kept by name for display."""
+
+    def doit(self, **_: Any) -> sp.Expr:
+        """The formula."""
+        return self.args[0] - 1 - sp.log(self.args[0])
+
+    def _latex(self, printer: Printer) -> str:
+        return rf"\mathcal{{G}}\!\left({printer._print(self.args[0])}\right)"
 
 
-def listed(formulas: Iterable[str]) -> str:
-    """Inline formulas as an English list."""
-    *first, last = (f"${formula}$" for formula in formulas)
-    return f"{', '.join(first)} and {last}" if first else last
+ABOUT_G = r"$\mathcal{G}(z) = z - 1 - \ln z$, which is positive except at $z = 1$"
 
 
-def names(model: Model, symbols: Iterable[sp.Expr]) -> str:
-    """Symbols as an English list."""
-    return listed(map(model.tex, symbols))
+class Pen:
+    """Writes formulas in a model's notation, and makes up symbols that the model does not use."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.latex = model, dict(model.latex)
+        self.order = list(model.compartments)
+        self.taken = {*model.compartments, *model.parameters, *model.where}
+        self._letters = {re.sub(r"[\d_].*", "", name) for name in self.taken}
+
+    def new(self, name: str, latex: str = "") -> sp.Symbol:
+        """A symbol that is not yet in use."""
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        self.latex[name] = latex or tex_name(name)
+        return sp.Symbol(name)
+
+    def family(self, letters: str, members: Iterable[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+        """A subscripted symbol for each member, under the first of the ``letters`` that is free."""
+        letter = next((c for c in letters.split() if c not in self._letters), letters.split()[0])
+        self._letters.add(letter)
+        head = tex_name(letter)
+        return {x: self.new(f"{letter}_{x}", f"{head}_{{{self.tex(x)}}}") for x in members}
+
+    def marked(self, members: Iterable[sp.Symbol], word: str, mark: str) -> dict[sp.Expr, sp.Expr]:
+        """A symbol with a superscript for each member, such as ``S_star``."""
+        found = {x: self.new(f"{x}_{word}", f"{{{self.tex(x)}}}^{mark}") for x in members}
+        for x, symbol in found.items():
+            place = self.order.index(x.name) if x.name in self.order else len(self.order)
+            self.order.insert(place, symbol.name)
+        return found
+
+    def name(self, expr: sp.Expr, letter: str) -> sp.Symbol:
+        """The model's own name for ``expr``, or else a new one."""
+        for name, value in self.model.derived.items():
+            if value == expr:
+                return sp.Symbol(name)
+        names = (f"{letter}{i or ''}" for i in range(len(self.taken) + 1))
+        return self.new(next(name for name in names if name not in self.taken))
+
+    def tex(self, expr: sp.Basic) -> str:
+        """A formula in LaTeX, with five significant digits."""
+        long = (x for x in expr.atoms(sp.Number) if not (x.is_Integer and abs(x) < 10**9))
+        short = {x: sp.Float(f"{float(x):.5g}", 15) for x in long}
+        return str(Printer(self.latex, self.order).doprint(expr.xreplace(short)))
+
+    def listed(self, formulas: Iterable[sp.Basic | str]) -> str:
+        """Inline formulas as an English list."""
+        items = [f"${f if isinstance(f, str) else self.tex(f)}$" for f in formulas]
+        return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+    def values(self, point: Mapping[sp.Expr, sp.Expr]) -> str:
+        """``x = 1 and y = 2``."""
+        return self.listed(f"{self.tex(x)} = {self.tex(value)}" for x, value in point.items())
+
+    def sum(self, left: str, terms: Sequence[sp.Expr], sign: str = "=") -> str:
+        """A displayed sum, broken into lines."""
+        lines = [""]
+        if len(terms) == 1:
+            terms = Printer(self.latex, self.order)._as_ordered_terms(terms[0])
+        for term in map(self.tex, terms[:MOST_SHOWN]):
+            if lines[-1] and len(re.sub(r"\\[a-z]+|[{} ]", "", lines[-1] + term)) > LINE // 2:
+                lines.append("")
+            lines[-1] += f" {term}" if term.startswith("-") or lines == [""] else f" + {term}"
+        if len(terms) > MOST_SHOWN:
+            lines.append(rf"+ \text{{{len(terms) - MOST_SHOWN} more terms of these kinds}}")
+        return _aligned([f"{left} &{sign} {lines[0] or 0}", *(rf"&\quad {x}" for x in lines[1:])])
+
+    def definitions(self, formulas: Mapping[sp.Expr, sp.Expr]) -> str:
+        """Displayed equations, one on a line."""
+        return _aligned([f"{self.tex(x)} &= {self.tex(f)}" for x, f in formulas.items()])
+
+    def left_out(self, counters: Sequence[sp.Symbol]) -> str:
+        """A sentence on the compartments that no rate depends on."""
+        return f" Nothing is claimed of {self.listed(counters)}, which no rate involves." * bool(counters)
 
 
-def values(model: Model, point: Mapping[sp.Symbol, sp.Expr], mark: str = "") -> str:
-    """``x = 1, y = 2``."""
-    return listed(f"{{{model.tex(x)}}}{mark} = {rounded(model, v)}" for x, v in point.items())
+def _aligned(rows: Sequence[str]) -> str:
+    return "$$\n\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}\n$$"
 
 
-def relation(form: sp.Expr, equality: bool) -> sp.Rel:
+def relation(form: sp.Expr, equality: bool = False) -> sp.Rel:
     """``form == 0`` or ``form >= 0``, with the compartments on the left."""
     constant, rest = form.as_coeff_Add()
     if rest.could_extract_minus_sign():
@@ -38,45 +116,51 @@ def relation(form: sp.Expr, equality: bool) -> sp.Rel:
     return (sp.Eq if equality else sp.Ge)(rest, -constant, evaluate=False)
 
 
-def conditions(model: Model, forms: Iterable[sp.Expr], equality: bool) -> list[str]:
-    """Affine conditions in LaTeX."""
-    signs = {"==": "=", "<=": r"\le", ">=": r"\ge"}
-    relations = (relation(form, equality) for form in forms)
-    return [f"{rounded(model, r.lhs)} {signs[r.rel_op]} {rounded(model, r.rhs)}" for r in relations]
+def plain(expr: sp.Expr, known: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """``expr`` in logarithms, with what is known put in."""
+    return expr.xreplace({g: g.doit() for g in expr.atoms(G)}).xreplace(known)
 
 
-def displayed(left: str, terms: Sequence[str], per_line: int, sign: str = "=") -> str:
-    """A displayed sum, with so many terms on a line."""
-    lines = [" + ".join(terms[i : i + per_line]) for i in range(0, len(terms), per_line)]
-    body = " \\\\\n&\\quad + ".join(lines).replace("+ -", "-")
-    return f"$$\n\\begin{{aligned}}\n{left} &{sign} {body or 0}\n\\end{{aligned}}\n$$"
+def approach(pen: Pen, plane: Iterable[sp.Rel]) -> str:
+    """The sentence that moves a proof to the plane that solutions approach."""
+    return f"Solutions approach the invariant plane {pen.listed(plane)}; we first work on it."
 
 
-def demands(system: System) -> str:
-    """What the state space asks beyond non-negative compartments, if anything."""
-    model, space = system.model, system.space
-    found = conditions(model, space.equalities, True) + conditions(model, space.inequalities, False)
-    found += [f"{rounded(model, d)} > 0" for d in system.poles]
-    return listed(found) if found else ""
+def falls(pen: Pen, terms: Sequence[sp.Expr]) -> list[str]:
+    """The derivative of a Volterra function."""
+    return [
+        "**Sign.** By the equilibrium's own equations, the derivative along solutions is",
+        pen.sum(r"\mathcal{V}'", terms),
+        r"No term is positive. So $\mathcal{V}$ never rises, which keeps its coordinates bounded "
+        "and the infection away from 0.",
+    ]
 
 
-def solutions(system: System) -> str:
-    """The solutions of which a certificate speaks."""
-    return "every non-negative solution" + (f" with {text}" if (text := demands(system)) else "")
-
-
-def left_out(system: System) -> str:
-    """A sentence on the compartments that no rate depends on."""
-    if not system.counters:
-        return ""
-    return f" Nothing is claimed of {names(system.model, system.counters)}, which no rate involves."
-
-
-def bounded(system: System, total: sp.Expr) -> str:
-    """Why solutions are bounded."""
-    which = "the total" if total == sp.Add(*system.field) else "a positively weighted total"
-    change = r"\Delta\mathcal{P}" if system.model.discrete else r"\mathcal{P}'"
+def followers(pen: Pen, names: Sequence[sp.Symbol]) -> str:
+    """Why the compartments that the Lyapunov function leaves out converge too."""
     return (
-        rf"Solutions are bounded, since {which} $\mathcal{{P}}$ of the compartments obeys "
-        rf"${change} \le c - k\mathcal{{P}}$ for some $c, k > 0$."
-    )
+        f" What is left, {pen.listed(names)}, obeys a stable linear system that the others drive, "
+        "and so converges too."
+    ) * bool(names)
+
+
+BOUNDED = (
+    r"A positively weighted total $\mathcal{P}$ of the compartments changes at a rate of at most "
+    r"$C - \epsilon\mathcal{P}$, for some $C, \epsilon > 0$. So there is a global attractor "
+    r"$\mathcal{A}$, made of the solutions that are bounded for all time."
+)
+FAR_PAST = (
+    r"By LaSalle's principle, $\mathcal{L}$ tends to 0 in the far past of every solution in "
+    r"$\mathcal{A}$, and as it cannot rise it is 0 throughout."
+)
+ONE_POINT = (
+    r"What remains has one stable state, so $\mathcal{A}$ is the disease-free state alone. A "
+    "global attractor that is one point is stable, and attracts every solution."
+)
+OFF_THE_PLANE = (
+    " A solution that starts off the plane is bounded too. Its limit set lies in the plane and is "
+    "chain transitive, so it is either the equilibrium, which is an attractor there, or free of "
+    "infection. In the second case the solution would tend to the disease-free state, near which "
+    "a weighted sum of the infected grows; that is impossible. Stability carries over, as the "
+    "plane attracts exponentially."
+)

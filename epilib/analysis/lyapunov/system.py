@@ -1,23 +1,29 @@
 """A model with exact parameter values: its state space, and facts that both certificates need."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import sympy as sp
-from scipy.cluster.hierarchy import DisjointSet
 from sympy.polys.matrices import DomainMatrix
 
 from epilib.algebra.region import UNDEFINED, Region, affine, denominators, multiply_out
-from epilib.analysis.equilibria.equilibrium import Equilibrium
 from epilib.analysis.lyapunov.certificate import NoCertificate
-from epilib.model import Model
+from epilib.analysis.lyapunov.prose import Pen, relation
+from epilib.analysis.lyapunov.reduction import populations
+from epilib.model import Model, Values
 
 Field: TypeAlias = dict[sp.Symbol, sp.Expr]
 
 # "For some k > 0" is proved by exhibiting this k. Arithmetic is exact, so it is no tolerance.
 SMALL = sp.Rational(1, 10**60)
+
+
+class Rest(NamedTuple):
+    """A state that attracts the solutions in which each sum in ``alive`` is positive."""
+
+    point: Field
+    alive: list[sp.Expr]
 
 
 class System:
@@ -27,9 +33,10 @@ class System:
     solutions stay in ``space`` and that the field is smooth there, or raises ``NoCertificate``.
     """
 
-    def __init__(self, model: Model, values: Field, laws: Sequence[sp.Expr] = ()) -> None:
-        self.model = model
-        field = {x: model.rhs[x.name].xreplace(values) for x in model.symbols}
+    def __init__(self, model: Model, values: Values, laws: Sequence[sp.Expr] = ()) -> None:
+        self.model, self.values, self.pen = model, values, Pen(model)
+        numbers = model.exact_values(values)
+        field = {x: model.rhs[x.name].xreplace(numbers) for x in model.symbols}
         whole = sp.Tuple(*field.values())
         if not model.autonomous:
             raise NoCertificate("The model depends on time; the method needs constant rates.")
@@ -38,14 +45,16 @@ class System:
         for part in whole.atoms(sp.Function, sp.Min, sp.Max, sp.Pow, sp.NumberSymbol):
             if part.is_number:
                 raise NoCertificate(f"The rates hold an irrational constant, {part}.")
-            if not (part.is_Pow and part.exp.is_Integer) and not isinstance(part, sp.exp):
-                raise NoCertificate("The method needs rates made of +, -, *, /, whole powers, exp.")
+            if not (part.is_Pow and part.exp.is_Integer) and not isinstance(part, sp.exp | sp.Min | sp.Max):
+                raise NoCertificate(
+                    "The method needs rates made of +, -, *, /, whole powers, exp, min and max."
+                )
         self.infected = [sp.Symbol(name) for name in model.infected]
         read = whole.free_symbols | set(self.infected)
         self.counters = [x for x in field if x not in read]
         self.field: Field = {x: multiply_out(f) for x, f in field.items() if x in read}
         self.space = Region().on(*(law for law in laws if not law.has(*self.counters)))
-        self._confine(values)
+        self._confine(numbers)
         self._keep_denominators_positive()
 
     def rate(self, form: sp.Expr) -> sp.Expr:
@@ -55,11 +64,8 @@ class System:
     @cached_property
     def populations(self) -> list[list[sp.Symbol]]:
         """The groups of compartments between which individuals move."""
-        groups = DisjointSet([x.name for x in self.field])
-        for flow in self.model.flows:
-            if flow.source in groups and flow.target in groups:
-                groups.merge(flow.source, flow.target)
-        return [[x for x in self.field if x.name in group] for group in groups.subsets()]
+        groups = ([x for x in group if x in self.field] for group in populations(self.model))
+        return list(filter(None, groups))
 
     @cached_property
     def totals(self) -> list[sp.Expr]:
@@ -104,20 +110,20 @@ class System:
                 faces += [multiply_out(part)] if set(terms) <= set(self.field) else []
         caps = [level - total for total in self.totals for level in self.ceiling(total)]
         for space in (self.space.where(*faces), self.space, self.space.where(*caps)):
-            if all(self.keeps(space, g) for g in [*space.inequalities, *self.field]):
+            if not space.empty and all(self.keeps(space, g) for g in [*space.inequalities, *self.field]):
                 self.space = space
                 return
         lost = next(x for x in self.field if not self.keeps(self.space, x))
         raise NoCertificate(f"{lost} could not be shown to stay non-negative.")
 
     def _keep_denominators_positive(self) -> None:
-        """Each is positive throughout, or is a sum of compartments that an inflow keeps from 0."""
+        """Each is positive throughout, or is a sum of compartments that grows when it is small."""
         self.poles = []
         for d in denominators(sp.Tuple(*self.field.values())):
             if d.is_polynomial() and self.space.proves(d - SMALL):
                 continue
             linear = affine(d) is not None and Region().proves(d)
-            least = SMALL - (d if self.model.discrete else d / SMALL)
+            least = SMALL - d if self.model.discrete else SMALL * d - d**2 / SMALL
             if not (linear and self.space.proves(self.rate(d) - least)):
                 raise NoCertificate(
                     f"The denominator {d} could not be kept away from 0. (A population that can "
@@ -130,16 +136,30 @@ class System:
 
         What others shed or give birth to (a pathogen, say) may need a small weight.
         """
-        everyone = sp.Add(*self.field)
-        hosts = [n for n in self.totals if self.space.proves(1 / SMALL - self.rate(n))]
-        shed = everyone - sp.Add(*hosts)
-        for total in (everyone, sp.Add(*hosts) + sp.sqrt(SMALL) * shed):
-            if self.space.proves(1 / SMALL - SMALL * total - self.rate(total)):
-                return total
-        return None
+        everyone, far = sp.Add(*self.field), SMALL ** sp.Rational(-1, 4)
+        tangents = {-(x**2): far**2 - 2 * far * x for x in self.field}
 
-    def rest_point(self, region: Region) -> Field | None:
-        """The point to which the model tends in ``region``, if it is there stable and affine."""
+        def below(bound: sp.Expr, total: sp.Expr) -> bool:
+            terms = self.rate(total).as_coefficients_dict().items()
+            upper = (abs(c) * tangents.get(sp.sign(c) * m, sp.sign(c) * m) for m, c in terms)
+            return self.space.proves(bound - sp.Add(*upper))
+
+        hosts = sp.Add(*(total for total in self.totals if below(1 / SMALL, total)))
+        totals = (everyone, hosts + sp.sqrt(SMALL) * (everyone - hosts))
+        return next((total for total in totals if below(1 / SMALL - SMALL * total, total)), None)
+
+    def rest(self, region: Region) -> Rest | None:
+        """Where the model tends in ``region``, if it is stable and affine there, or logistic."""
+        alive: list[sp.Expr] = []
+        while (point := self._affine_rest(region)) is None:
+            if self.model.discrete or (step := self._settle(region)) is None:
+                return None
+            region, alive = region.on(step[0]), alive + step[1]
+        at_rest = all(sp.expand(f.xreplace(point)) == 0 for f in [*region.equalities, *self.field.values()])
+        inside = all(g.xreplace(point) >= 0 for g in [*region.inequalities, *self.field])
+        return Rest(point, alive) if at_rest and inside else None
+
+    def _affine_rest(self, region: Region) -> Field | None:
         free = [x for x in self.field if x not in region.solved]
         rows = [affine(sp.cancel(self.field[x].xreplace(region.solved))) for x in free]
         known = [row for row in rows if row is not None]
@@ -148,40 +168,47 @@ class System:
             return None
         inflows = sp.Matrix([[-row.get(sp.S.One, 0)] for row in known])
         point = dict(zip(free, sp.Matrix(matrix).LUsolve(inflows) if free else [], strict=True))
-        point = {x: region.solved.get(x, x).xreplace(point) for x in self.field}
-        zeros = [*region.equalities, *self.field.values()]
-        at_rest = all(zero.xreplace(point) == 0 for zero in zeros)
-        inside = all(g.xreplace(point) >= 0 for g in [*region.inequalities, *self.field])
-        return point if at_rest and inside else None
+        return {x: region.solved.get(x, x).xreplace(point) for x in self.field}
 
-    def equilibrium(self, point: Field) -> Equilibrium:
-        """A point that has been proved stable, with its eigenvalues within the state space."""
-        solved = self.space.solved
-        free = [x for x in self.field if x not in solved]
-        near = {x: sp.N(size, 30) for x, size in point.items()}
-        rates = [self.field[x].xreplace(solved) for x in free]
-        rows = [[f.diff(x).xreplace(near) if f.has(x) else 0 for x in free] for f in rates]
-        spectrum = np.linalg.eigvals(np.array(rows, dtype=float)) + self.model.discrete + 0j
-        growth = abs(spectrum) if self.model.discrete else spectrum.real
-        state = {x.name: float(near[x]) for x in self.field}
-        endemic = any(point[x] > 0 for x in self.infected)
-        return Equilibrium(state, endemic, True, spectrum[np.argsort(-growth)])
+    def _settle(self, region: Region) -> tuple[sp.Expr, list[sp.Expr]] | None:
+        """A form that tends to 0 by decay or by logistic growth, and what must be alive for it."""
+        free = [x for x in self.field if x not in region.solved]
+        for x in free:
+            if region.proves(-self.field[x] - SMALL * x):
+                return x, []
+        n, zeros = sp.Dummy(), [x for x, size in region.solved.items() if size == 0]
+        for group in self.populations:
+            members = [x for x in group if x in free]
+            for form in [sp.Add(*members), *members] if members else ():
+                first = min(form.free_symbols, key=str)
+                rate = self.rate(form).xreplace(region.solved).xreplace({first: n - form + first})
+                poly = sp.cancel(rate).as_poly(n)
+                if not poly or poly.degree() != 2 or not poly.domain.is_Numerical or poly.LC() > 0:
+                    continue
+                if poly.TC() < 0 or (level := max(poly.real_roots(), default=0)) <= 0:
+                    continue
+                if poly.TC() > 0:
+                    return form - level, []
+                for total in (form + sp.Add(*(x for x in group if x in zeros)), form):
+                    least = total * (SMALL - (form + sp.Add(*zeros)) / SMALL)
+                    if self.space.proves(self.rate(total) - least):
+                        return form - level, [total]
+        return None
 
-    def name(self, expr: sp.Expr, letter: str, taken: Collection[sp.Symbol] = ()) -> sp.Symbol:
-        """A symbol for ``expr``: the model's own name for it, or else one that is not in use."""
-        derived = {sp.Symbol(str(name)): value for name, value in self.model.derived.items()}
-        used = {*self.model.symbols, *map(sp.Symbol, self.model.parameters), *derived, *taken}
-        fresh = (sp.Symbol(letter + (str(i) if i else "")) for i in range(len(used) + 1))
-        own = [name for name, value in derived.items() if value == expr and name not in taken]
-        return own[0] if own else next(name for name in fresh if name not in used)
+    def demands(self, alive: Sequence[sp.Expr] = ()) -> str:
+        """What the state space asks beyond non-negative compartments, if anything."""
+        positive = [d > 0 for d in dict.fromkeys([*self.poles, *alive])]
+        return self.pen.listed([*conditions(self.space), *positive])
+
+    def solutions(self, alive: Sequence[sp.Expr] = ()) -> str:
+        """The solutions of which a certificate speaks."""
+        text = self.demands(alive)
+        return "every non-negative solution" + f" with {text}" * bool(text)
 
 
-def upstream(field: Mapping[sp.Symbol, sp.Expr], start: Iterable[sp.Symbol]) -> set[sp.Symbol]:
-    """These coordinates, and all on which their equations depend, directly or not."""
-    found = set(start)
-    while more := set().union(*(field[x].free_symbols for x in found)) - found:
-        found |= more
-    return found
+def conditions(region: Region) -> tuple[sp.Rel, ...]:
+    """A region's equalities and inequalities, as relations."""
+    return (*(relation(g, True) for g in region.equalities), *map(relation, region.inequalities))
 
 
 def is_stable(rows: Sequence[Sequence[sp.Expr]], discrete: bool = False) -> bool:

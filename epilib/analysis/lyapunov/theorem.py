@@ -1,0 +1,242 @@
+"""The threshold theorem for all parameter values, and its instance at given ones."""
+
+import random
+from collections.abc import Sequence
+from functools import cached_property
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from epilib.algebra.signs import Vector, pivots, solve
+from epilib.analysis.lyapunov import theorem_proof as words
+from epilib.analysis.lyapunov.arguments import Arguments
+from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate, attractor, reference
+from epilib.analysis.lyapunov.check import checked
+from epilib.analysis.lyapunov.form import Form
+from epilib.analysis.lyapunov.prose import G, plain
+from epilib.errors import ModelError
+from epilib.model import Values
+from epilib.model.numeric import compile_formulas
+
+DIGITS = 50  #: of the numbers in an instance, of which 30 are relied on
+
+
+class Theorem:
+    """The threshold theorem for all positive parameter values. It displays its proof.
+
+    If R0 is at most 1, the disease-free state attracts every solution. Otherwise there is one
+    endemic equilibrium, and it attracts every solution with infection. In the formulas,
+    ``S_star`` is the endemic size of ``S``.
+
+    :ivar conditions: what is asked of the parameters beyond being positive, such as ``p < 1``.
+    :ivar verified: whether the hypotheses were proved and the formulas passed the independent
+        check at random values. If not, no theorem is returned.
+    :ivar statement: what is proved, in Markdown.
+    :ivar steps: the proof, in Markdown paragraphs.
+    """
+
+    def __init__(self, form: Form, at: Values | None = None) -> None:
+        self._form, self._at, self._parts = form, at, Arguments(form)
+        sides = [sp.Add.make_args(sp.expand(c)) for c in form.signs.conditions]
+        self.conditions = tuple(
+            sp.Lt(*(sp.Add(*(s * t for t in terms if form.signs.of(t) == s)) for s in (-1, 1)))
+            for terms in sides
+        )
+        self.verified = False
+
+    @cached_property
+    def r0(self) -> sp.Expr | None:
+        """R0, with the incidences as new infections; None for three or more groups of hosts."""
+        formula = words.radius(self._parts.disease_free.matrix)
+        return None if formula is None else formula.xreplace(self._parts.names)
+
+    @cached_property
+    def weights(self) -> dict[str, sp.Expr]:
+        """The weight of each carrier in :attr:`function`.
+
+        With three or more groups of hosts, each group's own weight stays a symbol.
+        """
+        parts = self._parts.endemic.function[-len(self._form.carriers) :]
+        return {
+            y.name: self._written(part / (self._form.star[y] * G(y / self._form.star[y])))
+            for y, part in zip(self._form.carriers, parts, strict=True)
+        }
+
+    @cached_property
+    def function(self) -> sp.Expr:
+        """The Lyapunov function of the endemic equilibrium."""
+        return self._written(sp.Add(*self._parts.endemic.function))
+
+    @cached_property
+    def terms(self) -> tuple[sp.Expr, ...]:
+        """Non-positive expressions whose sum is the derivative of :attr:`function`."""
+        return tuple(map(self._written, self._parts.endemic.terms))
+
+    @cached_property
+    def statement(self) -> str:  # noqa: D102
+        return words.statement(self._parts, self.conditions)
+
+    @cached_property
+    def steps(self) -> tuple[str, ...]:  # noqa: D102
+        return words.proof(self._parts)
+
+    def at(self, values: Values, at: Values | None = None) -> Certificate:
+        """The theorem's own certificate at these values. ``at`` fixes conserved totals.
+
+        Where a value is 0, or a condition holds with equality, the proof is made afresh.
+        """
+        from epilib.analysis.lyapunov.certify import lyapunov
+
+        model, at = self._form.model, self._at if at is None else at
+        numbers = model.exact_values(values)
+        margins = {c: (c.rhs - c.lhs).xreplace(numbers) for c in self.conditions}
+        margins |= {x > 0: value for x, value in numbers.items()}
+        for condition in (c for c, margin in margins.items() if margin < 0):
+            raise ModelError(f"The theorem needs {condition}, which these values break.")
+        if 0 in margins.values():
+            return lyapunov(model, values, at)
+        return checked(model, values, instance(self._parts, values, at))
+
+    def verify(self) -> "Theorem":
+        """Check an instance on each side of the threshold, at seeded random values."""
+        form, draw, sides = self._form, random.Random(0), set()
+        symbols = [*map(sp.Symbol, form.model.parameters), *form.sizes.values()]
+        for trial in range(40):
+            point = {x: sp.Rational(2 ** draw.uniform(-1 - trial, 1 + trial)) for x in symbols}
+            point = {x: float(form.signs.change.get(x, x).xreplace(point)) for x in symbols}
+            values = {name: float(f"{point[sp.Symbol(name)]:.6g}") for name in form.model.parameters}
+            at = {total.args[0].name: point[size] for total, size in form.sizes.items()}
+            if (side := _above(self._parts, _known(self._parts, values, at))) not in sides:
+                sides.add(side)
+                self.verified = self.at(values, at).verified
+            if len(sides) == 2:
+                break
+        return self
+
+    def _written(self, expr: sp.Expr) -> sp.Expr:
+        known = _resolved(self._parts.endemic.weights, self._parts.names)
+        return plain(expr, known | self._form.brackets)
+
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join([f"**Theorem.** {self.statement}", *self.steps])
+
+    def __repr__(self) -> str:
+        given = "".join(f", {condition}" for condition in self.conditions)
+        return f"Theorem(R0 = 1 is the global threshold, for all positive parameters{given})"
+
+
+def instance(parts: Arguments, values: Values, at: Values | None) -> Certificate:
+    """The half of the theorem that holds at these values, with its numbers filled in."""
+    form = parts.form
+    known = _known(parts, values, at)
+    field = {
+        x: sp.Add(*((c * kernel).xreplace(known) for kernel, c in terms.items()))
+        for x, terms in form.field.items()
+    }
+    point = {x: known[parts.free[x]] for x in form.hosts} | dict.fromkeys(form.carriers, sp.S.Zero)
+    if endemic := _above(parts, known):
+        point = _endemic_state({x: field[x] for x in point}, point)
+    rest = point | dict.fromkeys(form.followers, sp.S.Zero)
+    losses = {x: _resolved(row, known, False) for x, row in form.losses(form.followers).items()}
+    point |= solve(losses, {x: field[x].xreplace(rest) for x in form.followers})
+    stars = {form.star[x]: size for x, size in point.items()}
+
+    argument = parts.endemic if endemic else parts.disease_free
+    radius, omega = _perron(argument.matrix.xreplace(known | stars))
+    known |= {c: x for c, x in zip(parts.omega, omega, strict=True) if c != 1}
+    known[parts.r0] = min(radius, sp.S.One)
+    known |= _resolved({w: f for w, f in argument.weights.items() if w not in known}, known | stars)
+    function = [part.xreplace(known) for part in argument.function]
+    scale = 1 if endemic else 1 / max(part.as_coeff_Mul()[0] for part in function)
+    function = [scale * part for part in function]
+    terms = [t for term in argument.terms if (t := sp.Mul(scale, term.xreplace(known))) != 0]
+
+    planes = {total: level.xreplace(known) for total, level in form.planes.items()}
+    region = [sp.Eq(t, level) for t, level in planes.items() if not t.has(*form.brackets)]
+    region += [s >= 0 for s in form.brackets]
+    region += [x <= known[top] for x, top in parts.ceilings.items() if not endemic]
+    state = {x: point[x] for x in form.model.symbols if x in point}
+    brackets = _resolved(form.brackets, known, False)
+    return Certificate(
+        plain(sp.Add(*function), stars | brackets),
+        tuple(plain(term, stars | brackets) for term in terms),
+        tuple(condition.xreplace(brackets) for condition in region),
+        attractor(form.model, values, state, list(form.sizes)),
+        False,
+        *words.instance(parts, endemic, state, known, function, terms),
+    )
+
+
+def _known(parts: Arguments, values: Values, at: Values | None) -> Vector:
+    """The numbers for the parameters, the conserved totals and the named formulas."""
+    form = parts.form
+    known = form.model.exact_values(values)
+    for total, size in form.sizes.items():
+        known[size] = total.xreplace(reference(form.model, values, at))
+        if known[size] <= 0:
+            raise NoCertificate(f"The population {total} is empty.")
+    return _resolved(parts.names, known)
+
+
+def _resolved(definitions: Vector, known: Vector, keep: bool = True) -> Vector:
+    """Each definition with what is known put in; if ``keep``, they add to what is known."""
+    if not keep:
+        return {name: formula.xreplace(known) for name, formula in definitions.items()}
+    known = dict(known)
+    for name, formula in definitions.items():
+        known[name] = formula.xreplace(known)
+    return known
+
+
+def _above(parts: Arguments, known: Vector) -> bool:
+    """Whether R0 > 1, exactly: whether ``1 - K`` fails to be an M-matrix."""
+    matrix = parts.disease_free.matrix.xreplace(known)
+    matrix = matrix.applyfunc(lambda x: x if x.is_Rational else x.evalf(2 * DIGITS))
+    for i, pivot in enumerate(pivots(sp.eye(matrix.rows) - matrix), 1):
+        if pivot <= 0:
+            return bool(pivot < 0 or i < matrix.rows)
+    return False
+
+
+def _perron(matrix: sp.Matrix) -> tuple[sp.Expr, Sequence[sp.Expr]]:
+    """The spectral radius and left Perron vector, by inverse iteration."""
+    if matrix.rows == 1:
+        return matrix[0], [sp.S.One]
+    with mpmath.workdps(DIGITS):
+        square, vector = mpmath.matrix(matrix.T.evalf(DIGITS).tolist()), mpmath.ones(matrix.rows, 1)
+        shift = max(abs(np.linalg.eigvals(np.array(square.tolist(), dtype=float)))) * (1 + 1e-11)
+        inverse = (shift * mpmath.eye(matrix.rows) - square) ** -1
+        for _ in range(12):
+            vector = inverse * vector / max(vector, key=abs)
+        vector /= max(vector, key=abs)
+        return sp.Float(max(square * vector), 30), [sp.Float(x, 30) for x in vector]
+
+
+def _endemic_state(field: Vector, free: Vector) -> Vector:
+    """The one positive equilibrium: implicit steps that grow into Newton's, in logarithms."""
+    states, size = list(field), float(max(free.values()))
+    growth = compile_formulas([f / x for x, f in field.items()], states)
+    probe = 1 + 1e-30j * np.eye(len(states))
+    for pace in (2, 1.3, 1.05):
+        x, step = np.array([float(free[x]) or size / 100 for x in states]), 0.0
+        for _ in range(2000):
+            rates = np.array([f + 0 * x for f in growth(x[:, None] * probe)])
+            jacobian, residual = rates.imag * 1e30, rates.real[:, 0]
+            step = min(step * pace or 1 / abs(jacobian).max(), 1e100)
+            change = np.linalg.solve(np.eye(len(x)) / step - jacobian, residual)
+            x *= np.exp(change / max(1, abs(change).max()))
+            if abs(change).max() < 1e-3 and abs(jacobian).min(where=jacobian != 0, initial=1e300) * step > 1e9:
+                break
+        point = {name: sp.Float(value, DIGITS) for name, value in zip(states, x, strict=True)}
+        for _ in range(25):
+            residual = np.array([float(f.xreplace(point) / point[x]) for x, f in field.items()])
+            change = np.linalg.solve(-jacobian, residual)
+            if not abs(change).max() < 0.5:
+                break
+            point = {x: point[x] + point[x] * c for x, c in zip(states, change, strict=True)}
+            if abs(change).max() < 1e-33:
+                exact = {x: sp.Rational(v).limit_denominator(10**12) for x, v in point.items()}
+                rational = all(exact.values()) and all(f.xreplace(exact) == 0 for f in field.values())
+                return exact if rational else {x: sp.Float(v, 30) for x, v in point.items()}
+    raise NoCertificate("The endemic equilibrium exists, but could not be computed to 30 digits.")
