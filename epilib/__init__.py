@@ -11,7 +11,14 @@ if TYPE_CHECKING:
     from epilib.algebra.formulas import compare_formulas, identical, nonnegative
     from epilib.analysis.bifurcation import Bifurcation, bifurcation
     from epilib.analysis.equilibria.equilibrium import Equilibria, Equilibrium, equilibria
-    from epilib.analysis.lyapunov import Certificate, NoCertificate, Theorem, cycle, lyapunov, volterra
+    from epilib.analysis.lyapunov import (
+        Certificate,
+        NoCertificate,
+        Theorem,
+        cycle,
+        lyapunov,
+        volterra,
+    )
     from epilib.analysis.threshold.disease_free import disease_free
     from epilib.analysis.threshold.reproduction import NextGeneration, next_generation, r0
     from epilib.display.figures import colour, panels, show

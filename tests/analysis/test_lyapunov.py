@@ -1,11 +1,14 @@
 """Certificates, held against derivatives taken afresh and against simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy as sp
 
 import epilib as ep
 from epilib.analysis.lyapunov import cycles
+from epilib.analysis.lyapunov.check import checked
 from epilib.papers import bame2008, elhajji2019, elhia2014, lozi_elaydi, ouaro2017
 from epilib.papers.elhajji2019.printed import FIGURE_3_LEFT, FIGURE_3_RIGHT, FIGURE_4
 from epilib.papers.elhia2014.printed import FIGURE_2, FIGURE_3
@@ -36,6 +39,10 @@ SEIR = open_model(
     "S -> E : beta*S*I/N \n E -> I : k*E \n I -> R : gamma*I", "E I", where={"N": "S + E + I + R"}
 )
 SIRS = open_model("S -> I : beta*S*I \n I -> R : gamma*I \n R -> S : w*R")
+FATAL = open_model(
+    "S -> I : beta*S*I/N; I -> R : gamma*I; R -> S : w*R; I -> : d*I", where={"N": "S + I + R"}
+)
+CAPPED = open_model("S -> I : beta*S*I; I -> R : gamma*I + min(I, 5)")
 SATURATED = open_model("S -> I : beta*S*I/(1 + a*I) \n I -> R : gamma*I")
 SIS = ep.Model("S -> I : beta*S*I \n I -> S : gamma*I", infected=["I"])
 LEAKY = open_model("S -> I : beta*S*I \n S -> V : p*S \n V -> I : q*beta*V*I \n I -> S : gamma*I")
@@ -44,6 +51,7 @@ RATES = dict(Lambda=10, mu=0.01, gamma=0.25)
 ENDEMIC = {
     "SEIR, standard incidence": (SEIR, RATES | dict(beta=0.6, k=0.2)),
     "SIRS": (SIRS, RATES | dict(beta=0.002, w=0.1)),
+    "SIRS, standard incidence and deaths": (FATAL, RATES | dict(beta=0.6, w=0.1, d=0.05)),
     "saturated incidence": (SATURATED, RATES | dict(beta=0.002, a=0.05)),
     "Bame, return to S": chains(bame2008.seis(3), 2),
     "Bame, immunity": chains(bame2008.seir(2), 2),
@@ -55,6 +63,7 @@ ENDEMIC = {
 }
 FREE = {
     "SEIR, standard incidence": (SEIR, RATES | dict(beta=0.2, k=0.2)),
+    "capped treatment": (CAPPED, RATES | dict(beta=0.0002)),
     "SIRS, at R0 = 1": (SIRS, RATES | dict(beta=0.00026, w=0.1)),
     "Bame, return to S": chains(bame2008.seis(3), 0.01),
     "Bame, parallel chains": chains(bame2008.parallel(3, 2), 0.01),
@@ -199,12 +208,64 @@ def test_random_models_are_certified_only_if_one_state_attracts(seed):
 
 
 def test_the_exact_check_rejects_a_wrong_sum():
-    two = cycles.Cycle(1, (0,), {(1,): 1, (-1,): 1})
-    derivative = {(0,): 2, (1,): -1, (-1,): -1}
-    assert cycles.verify([derivative], [1], [two])
-    assert not cycles.verify([derivative], [1 + sp.QQ(1, 10**40)], [two])
-    unbalanced = cycles.Cycle(1, (0,), {(2,): 1, (-1,): 1})
-    assert not cycles.verify([unbalanced.expand()], [1], [unbalanced])
+    derivative, two = {(0,): 2, (1,): -1, (-1,): -1}, {((0,), (1,)): 1, ((0,), (-1,)): 1}
+    assert cycles.verify([derivative], [1], two)
+    assert not cycles.verify([derivative], [1 + sp.QQ(1, 10**40)], two)
+    assert not cycles.verify([{(0,): 1, (1,): -1}], [1], {((0,), (1,)): 1})  # a logarithm is left
+
+
+def test_the_attractor_is_certified_and_not_the_saddle_of_an_empty_region():
+    model = ep.Model(
+        "S -> I : 2*S*I + 0.01*S; I -> S : I; S -> V : 8*S*V; V -> S : V",
+        infected=["I"],
+        where={"U": "1 - S - I - V"},
+    )
+    found = ep.lyapunov(model, {}, at={"S": 5 / 6, "I": 1 / 6})  # these add up to just over 1
+    assert found.equilibrium.state == pytest.approx({"S": 1 / 8, "I": 1 / 600, "V": 131 / 150})
+    assert "every compartment is positive" in found.statement
+
+
+S, I = sp.symbols("S I")
+SPOILT = {
+    "region is empty": lambda c: dict(region=(S <= 1, sp.Eq(S + I, 3), I <= 1)),
+    "outside its region": lambda c: dict(region=(S <= 1,)),
+    "not at rest": lambda c: dict(equilibrium=replace(c.equilibrium, state={"S": 2, "I": 1.001})),
+    "unstable": lambda c: dict(equilibrium=replace(c.equilibrium, state={"S": 4, "I": 0})),
+    "not its function's derivative": lambda c: dict(function=c.function + I / 10**6),
+    "is positive": lambda c: dict(terms=(*c.terms, S, -S)),
+    "not least": lambda c: dict(function=-c.function - 1, terms=(-sum(c.terms),)),
+}
+
+
+@pytest.mark.parametrize("fault", SPOILT)
+def test_the_independent_check_catches(fault):
+    model = ep.Model("-> S : 4 \n S -> I : S*I \n S -> : S \n I -> : 2*I", infected=["I"])
+    sound = ep.lyapunov(model, {})
+    assert checked(model, {}, replace(sound, verified=False)).verified
+    with pytest.raises(ep.NoCertificate, match=fault):
+        checked(model, {}, replace(sound, **SPOILT[fault](sound)))
+
+
+def test_numbers_are_rounded_once():
+    text = ep.lyapunov(SIS, {"beta": 1, "gamma": 17675.496}, at={"S": 20000}).statement
+    assert "17675$" in text and "2324.5$" in text
+
+
+@pytest.mark.parametrize(
+    ("births", "size", "demand"),
+    [("-> S : S*(1 - S/4)", 4, "S > 0"), ("-> S : 1 + S*(2 - S)", 1 + 2**0.5, "solution.")],
+)
+def test_logistic_hosts(births, size, demand):
+    model = ep.Model(f"{births}; S -> I : b*S*I; I -> : 0.5*I", infected=["I"])
+    certificate = ep.lyapunov(model, {"b": 0.1})
+    assert certificate.equilibrium.state == pytest.approx({"S": size, "I": 0})
+    assert demand in certificate.statement
+
+
+def test_a_host_that_needs_company_has_no_global_attractor():
+    model = ep.Model("-> S : S*(S - 1)*(3 - S); S -> I : S*I/10; I -> : I", infected=["I"])
+    with pytest.raises((ep.NoCertificate, ep.ModelError)):
+        ep.lyapunov(model, {})
 
 
 @pytest.mark.parametrize(

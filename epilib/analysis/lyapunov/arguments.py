@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from epilib.algebra.signs import Vector, solve
+from epilib.algebra.positive import Vector, solve
 from epilib.analysis.lyapunov.form import Form, Pool
 from epilib.analysis.lyapunov.prose import G
 from epilib.analysis.lyapunov.reduction import ONE
@@ -44,8 +44,10 @@ class Arguments:
         self.disease_free = self._disease_free()
         self.endemic = self._endemic()
 
-    def _balance(self, slopes: Vector, letters: str, known: Vector) -> tuple[sp.Matrix, Vector, Vector]:
-        """The matrix of the pools; the carriers' weights ``w``, with ``w V = omega F``; their formulas."""
+    def _balance(
+        self, slopes: Vector, letters: str, known: Vector
+    ) -> tuple[sp.Matrix, Vector, Vector]:
+        """The pools' matrix, and the names and formulas of ``w`` in ``w V = omega F``."""
         form, source = self.form, dict.fromkeys(self.form.carriers, sp.S.Zero)
         matrix = sp.zeros(len(form.pools))
         for i, pool in enumerate(form.pools):
@@ -76,7 +78,9 @@ class Arguments:
                 stretch = self.ceilings[x] / self.free[x]
                 terms.append(sp.Mul(-1, omega, rate, slopes[f], y, 1 - self.r0 * stretch))
                 terms.append(sp.Mul(-1, self.r0, omega, rate, y, slopes[f] * stretch - f / y))
-        return Argument(matrix, weights, [v[y] * y for y in form.carriers], terms[::2] + terms[1::2])
+        return Argument(
+            matrix, weights, [v[y] * y for y in form.carriers], terms[::2] + terms[1::2]
+        )
 
     def _endemic(self) -> Argument:
         form, star = self.form, self.form.star

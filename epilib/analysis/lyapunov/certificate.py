@@ -1,13 +1,11 @@
 """What the search for a Lyapunov function returns, or raises."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from scipy.linalg import null_space
 
-from epilib.algebra.signs import Vector
+from epilib.algebra.positive import Vector
 from epilib.analysis.equilibria.equilibrium import Equilibrium
 from epilib.analysis.threshold.disease_free import disease_free
 from epilib.errors import ModelError
@@ -71,14 +69,7 @@ def reference(model: Model, values: Values, at: Values | None) -> Vector:
     return state
 
 
-def attractor(model: Model, values: Values, point: Vector, laws: Sequence[sp.Expr]) -> Equilibrium:
-    """A point that has been proved stable, with its eigenvalues where the ``laws`` are constant."""
+def attractor(model: Model, point: Vector) -> Equilibrium:
+    """A point that has been proved stable. Its eigenvalues come from the check."""
     state = {x.name: float(point[x]) for x in model.symbols if x in point}
-    kept = [x in point for x in model.symbols]
-    jacobian = model.numeric.jacobian(0, model.state_vector(state), model.parameter_vector(values))
-    rows = [[float(law.coeff(sp.Symbol(name))) for name in state] for law in laws]
-    basis = null_space([*rows, [0] * len(state)])
-    spectrum = np.linalg.eigvals(basis.T @ jacobian[kept][:, kept] @ basis) + model.discrete + 0j
-    growth = abs(spectrum) if model.discrete else spectrum.real
-    endemic = any(state[name] > 0 for name in model.infected)
-    return Equilibrium(state, endemic, True, spectrum[np.argsort(-growth)])
+    return Equilibrium(state, any(state[y] > 0 for y in model.infected), True, np.zeros(0, complex))

@@ -24,9 +24,13 @@ from epilib.model.values import finite
 
 
 @overload
-def lyapunov(model: Model, values: None = None, at: Values | None = None, *, seconds: float = 60) -> Theorem: ...
+def lyapunov(
+    model: Model, values: None = None, at: Values | None = None, *, seconds: float = 60
+) -> Theorem: ...
 @overload
-def lyapunov(model: Model, values: Values, at: Values | None = None, *, seconds: float = 60) -> Certificate: ...
+def lyapunov(
+    model: Model, values: Values, at: Values | None = None, *, seconds: float = 60
+) -> Certificate: ...
 def lyapunov(
     model: Model, values: Values | None = None, at: Values | None = None, *, seconds: float = 60
 ) -> Theorem | Certificate:

@@ -5,6 +5,8 @@ It works in floating point on the model's own equations, so it is a safeguard an
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -12,65 +14,97 @@ import sympy as sp
 from scipy.linalg import null_space
 from scipy.optimize import linprog
 
+from epilib.algebra.positive import Vector
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate
 from epilib.model import Model, Values
 from epilib.model.numeric import Array
 
 SAMPLES, TOLERANCE = 6, 1e-9
+STEP = 2.0**-100  #: of difference quotients, which are taken with 80 digits
+_FUNCTIONS = {
+    sp.Add: lambda *terms: mpmath.fsum(terms),
+    sp.Mul: lambda *factors: mpmath.fprod(factors),
+    sp.Pow: mpmath.power,
+    sp.exp: mpmath.exp,
+    sp.log: mpmath.log,
+    sp.Min: min,
+    sp.Max: max,
+}
+
+
+@lru_cache(maxsize=4096)
+def _number(f: sp.Expr) -> Any:
+    return mpmath.mpf(f.evalf(80))
+
+
+class _Point(dict[sp.Expr, Any]):
+    """The values of formulas at a state."""
+
+    def __missing__(self, f: sp.Expr) -> Any:
+        if f.is_number:
+            return self.setdefault(f, _number(f))
+        return self.setdefault(f, _FUNCTIONS[f.func](*(self[part] for part in f.args)))
 
 
 def checked(model: Model, values: Values, certificate: Certificate) -> Certificate:
-    """The certificate, marked as verified; or ``NoCertificate``, with the check that it fails."""
-    with mpmath.workdps(60), np.errstate(all="ignore"):
-        for fault in _faults(model, values, certificate):
-            raise NoCertificate(f"A proof was found, but it fails the independent check: {fault}.")
-    return replace(certificate, verified=True)
-
-
-def _faults(model: Model, values: Values, certificate: Certificate) -> Iterator[str]:
-    state, p = certificate.equilibrium.state, model.parameter_vector(values)
-    x, kept = model.state_vector(state), [name in state for name in model.compartments]
-    scale = np.where(x > 0, x, x.max() or 1)
-    planes, walls = (_rows(model, certificate, scale, kind) for kind in (True, False))
-    walls = np.vstack([walls, np.eye(len(x), len(x) + 1)])
-    if (centre := _centre(planes, walls)) is None:
-        yield "its region is empty"
-        return
-    place = np.append(x / scale, 1)
-    if (abs(planes @ place) > TOLERANCE).any() or (walls @ place < -TOLERANCE).any():
-        yield "its equilibrium lies outside its region"
-
-    jacobian = np.nan_to_num(model.numeric.jacobian(0, x, p))
-    traffic = abs(model.stoichiometry) @ abs(model.numeric.rates(0, x, p)) + abs(jacobian) @ x
-    if not (abs(model.numeric.rhs(0, x, p)) <= TOLERANCE * traffic)[kept].all():
-        yield "its equilibrium is not at rest"
-    basis = null_space(np.vstack([planes[:, :-1][:, kept], np.zeros(sum(kept))]))
-    spectrum = np.linalg.eigvals(basis.T @ (jacobian * scale / scale[:, None])[kept][:, kept] @ basis)
-    growth = abs(spectrum + 1) - 1 if model.discrete else spectrum.real
-    if growth.max(initial=0) > 1e-7 * max(abs(spectrum).max(initial=0), abs(jacobian.diagonal()).max()):
-        yield f"its equilibrium has an unstable eigenvalue, of growth rate {growth.max():.3g}"
-
+    """The certificate, verified and with its eigenvalues; or ``NoCertificate``, with its fault."""
     numbers = model.exact_values(values)
-    formulas = ([f.xreplace(numbers) for f in model.rhs.values()], certificate.function, certificate.terms)
-    field, function, terms = (
-        sp.lambdify([model.symbols], f, "mpmath", dummify=True, docstring_limit=0) for f in formulas
-    )
-    step, least = 1 if model.discrete else mpmath.mpf(10) ** -30, function(_precise(x))
-    for sample in _samples(centre, planes, walls):
-        point = _precise(sample * scale)
-        after = [a + step * b for a, b in zip(point, field(point), strict=True)]
-        change, parts = (function(after) - function(point)) / step, terms(point)
-        noise = TOLERANCE * (sum(map(abs, parts)) + abs(function(point) * jacobian.diagonal().min()) / 1e4)
-        if not abs(change - sum(parts)) <= noise:
-            yield "its terms do not add up to the derivative of its function"
-        if not max(parts) <= noise:
-            yield "one of its terms is positive"
-        if not function(point) >= least:
-            yield "its function is not least at its equilibrium"
+    field = {x: model.rhs[x.name].xreplace(numbers) for x in model.symbols}
+    state = certificate.equilibrium.state
+    rest, kept = model.state_vector(state), [name in state for name in model.compartments]
+    scale = np.where(rest > 0, rest, rest.max() or 1)
+    planes, walls = (_rows(model, certificate, scale, kind) for kind in (True, False))
+    walls, place = np.vstack([walls, np.eye(len(rest), len(rest) + 1)]), np.append(rest / scale, 1)
+    centre = _centre(planes, walls)
+    _demand(centre.size > 0, "its region is empty")
+    inside = (abs(planes @ place) <= TOLERANCE).all() and (walls @ place >= -TOLERANCE).all()
+    _demand(inside, "its equilibrium lies outside its region")
+    with mpmath.workdps(80):
+        residual, jacobian = _linearised(field, rest, scale)
+        small = abs(residual) <= TOLERANCE * abs(jacobian) @ place[:-1]
+        _demand(small[kept].all(), "its equilibrium is not at rest")
+        jacobian, normals = jacobian[kept][:, kept], planes[:, :-1][:, kept]
+        speed = abs(jacobian.diagonal()).max()
+        laws = [row for row in normals if row @ jacobian @ row > -1e-12 * speed]  # not attracting
+        basis = null_space([*laws, np.zeros(len(state))])
+        spectrum = np.linalg.eigvals(basis.T @ jacobian @ basis) + model.discrete + 0j
+        growth = abs(spectrum) - 1 if model.discrete else spectrum.real
+        _demand((growth <= 1e-7 * speed).all(), "its equilibrium has an unstable eigenvalue")
+        least = _at(field, rest)[certificate.function]
+        for sample in _samples(centre, planes, walls):
+            here, step = _at(field, sample * scale), 1 if model.discrete else STEP
+            there = _Point({x: here[x] + step * here[f] for x, f in field.items()})
+            height, terms = here[certificate.function], [here[term] for term in certificate.terms]
+            change = (there[certificate.function] - height) / step
+            noise = TOLERANCE * (sum(map(abs, terms)) + abs(height) * speed / 1e4)
+            _demand(
+                abs(change - sum(terms)) <= noise, "its terms are not its function's derivative"
+            )
+            _demand(height >= least, "its function is not least at its equilibrium")
+            _demand(max(terms) <= noise, "one of its terms is positive")
+    equilibrium = replace(certificate.equilibrium, eigenvalues=spectrum[np.argsort(-growth)])
+    return replace(certificate, verified=True, equilibrium=equilibrium)
 
 
-def _precise(point: Array) -> list[mpmath.mpf]:
-    return [mpmath.mpf(x) for x in point]
+def _demand(holds: object, fault: str) -> None:
+    if not holds:
+        raise NoCertificate(f"A proof was found, but it fails the independent check: {fault}.")
+
+
+def _at(field: Vector, state: Array) -> _Point:
+    return _Point(zip(field, map(mpmath.mpf, state), strict=True))
+
+
+def _linearised(field: Vector, state: Array, scale: Array) -> tuple[Array, Array]:
+    """The field and its Jacobian, in units of ``scale``, by differences into the orthant."""
+    here, jacobian = _at(field, state), np.zeros((len(field), len(field)))
+    reads = [f.free_symbols for f in field.values()]
+    for j, x in enumerate(field):
+        there = _at(field, state)
+        there[x] += STEP * scale[j]
+        for i, f in enumerate(field.values()):
+            jacobian[i, j] = (there[f] - here[f]) / STEP / scale[i] if x in reads[i] else 0
+    return np.array([float(here[f]) for f in field.values()]) / scale, jacobian
 
 
 def _rows(model: Model, certificate: Certificate, scale: Array, equalities: bool) -> Array:
@@ -85,8 +119,8 @@ def _rows(model: Model, certificate: Certificate, scale: Array, equalities: bool
     return np.array(rows).reshape(-1, len(scale) + 1)
 
 
-def _centre(planes: Array, walls: Array) -> Array | None:
-    """A point on the planes that is as far inside the walls as may be, up to 1/2."""
+def _centre(planes: Array, walls: Array) -> Array:
+    """A point on the planes that is as far inside the walls as may be, up to 1/2; or nothing."""
     size = walls.shape[1] - 1
     found = linprog(
         [0] * size + [-1],
@@ -97,7 +131,7 @@ def _centre(planes: Array, walls: Array) -> Array | None:
         bounds=[(0, None)] * size + [(0, 0.5)],
     )
     if not found.success:
-        return None
+        return np.zeros(0)
     return found.x[:-1] - np.linalg.pinv(planes[:, :-1]) @ (planes @ np.append(found.x[:-1], 1))
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from sympy import QQ
 
 from epilib.algebra.simplex import Exact, accumulate, combination, hopeless
+from epilib.analysis.lyapunov.algebraic import Algebraic
 
 Monomial: TypeAlias = tuple[int, ...]
 Laurent: TypeAlias = dict[Monomial, Exact]
@@ -53,7 +54,8 @@ def search(
         columns.append({m: -1, _shift(m, e, 1): 1} | {(m, i): n for i, n in enumerate(e)})
     columns += [{k: -1} for k in range(len(required))]
     target = dict.fromkeys(range(len(required)), 1)
-    if len(columns) >= LARGE and hopeless(columns, target):
+    irrational = any(isinstance(c, Algebraic) for part in parts for c in part.values())
+    if len(columns) * (5 if irrational else 1) >= LARGE and hopeless(columns, target):
         return None
     if (solution := combination(columns, target)) is None:
         return None
@@ -79,7 +81,9 @@ def verify(parts: Sequence[Laurent], weights: Sequence[Exact], terms: Terms) -> 
     for part, weight in zip(parts, weights, strict=True):
         accumulate(difference, part, weight)
     for (f, e), c in terms.items():
-        accumulate(difference, {_shift(f, e, 1): 1, f: -1} | {(f, i): -k for i, k in enumerate(e)}, c)
+        accumulate(
+            difference, {_shift(f, e, 1): 1, f: -1} | {(f, i): -k for i, k in enumerate(e)}, c
+        )
     return not difference and not any(c < 0 for c in [*weights, *terms.values()])
 
 

@@ -52,7 +52,7 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                 function,
                 (system.rate(function),),
                 conditions(region),
-                attractor(system.model, system.values, point, system.space.equalities),
+                attractor(system.model, point),
                 False,
                 f"The disease-free state {sizes} is stable, and attracts "
                 f"{system.solutions(last.alive)}.{pen.left_out(system.counters)}",
@@ -62,7 +62,8 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                     f"**Function.** With weights from {origin}, let",
                     pen.sum(r"\mathcal{L}", [function]),
                     *_sign(system, function, sums),
-                    f"**Invariant set.** {why} {prose.FAR_PAST} {_LOGISTIC if last.alive else prose.ONE_POINT}",
+                    f"**Invariant set.** {why} {prose.FAR_PAST} "
+                    + (_LOGISTIC if last.alive else prose.ONE_POINT),
                 ),
             )
     raise NoCertificate(reason)
@@ -70,7 +71,11 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
 
 def _rational(number: sp.Expr) -> sp.Rational:
     """The number itself if it is rational; else a rational just above it."""
-    return number if number.is_Rational else sp.Rational(f"{float(number + abs(number) / 10**12):.14g}")
+    return (
+        number
+        if number.is_Rational
+        else sp.Rational(f"{float(number + abs(number) / 10**12):.14g}")
+    )
 
 
 def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]]:
@@ -157,7 +162,9 @@ def _box(system: System, region: Region, group: list[sp.Symbol], point: Field) -
     return []
 
 
-def _invariant_set(system: System, region: Region, function: sp.Expr) -> tuple[list[sp.Symbol], str]:
+def _invariant_set(
+    system: System, region: Region, function: sp.Expr
+) -> tuple[list[sp.Symbol], str]:
     """What is empty where the function is constant, and why; no reason if that is not all of it."""
     carriers = [y for y in system.infected if function.has(y)]
     fall = -system.rate(function)
@@ -184,10 +191,7 @@ def _why_zero(system: System, region: Region, fall: sp.Expr, y: sp.Symbol) -> st
             return f"$k {tex(least)}$"
     for g in region.inequalities if fall.has(y) and not model.discrete else ():
         if region.proves(fall - SMALL * y * g) and region.on(g).proves(system.rate(g) - SMALL * y):
-            return (
-                f"$k {tex(y)} ({tex(g)})$, whose bracket cannot stay 0 "
-                f"while ${tex(y)} > 0$"
-            )
+            return f"$k {tex(y)} ({tex(g)})$, whose bracket cannot stay 0 while ${tex(y)} > 0$"
     return ""
 
 

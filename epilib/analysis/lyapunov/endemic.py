@@ -50,7 +50,9 @@ def endemic_certificate(system: System) -> Certificate:
         for (factors, kinds), chart in product(ATTEMPTS, candidates):
             shapes, slack = _shapes(chart, seeds, kinds)
             parts = [chart.slope(*each) for each in shapes]
-            parts += [amgm.times(chart.laurent(size), chart.scaled(square)) for size, square in slack]
+            parts += [
+                amgm.times(chart.laurent(size), chart.scaled(square)) for size, square in slack
+            ]
             parts += [{e: s * c for e, c in p.items()} for p in chart.relations for s in (1, -1)]
             required = [[j for j, (y, _) in enumerate(shapes) if y == x] for x in chart.field]
             if not any(parts) or (found := amgm.search(parts, required, factors)) is None:

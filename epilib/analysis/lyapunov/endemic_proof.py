@@ -21,7 +21,9 @@ class Proof:
     def __init__(self, system: System, chart: Chart, seeds: list[sp.Symbol]) -> None:
         self.system, self.chart, self.seeds, self.pen = system, chart, seeds, system.pen
         self.star = self.pen.marked({**system.field, **chart.names}, "star", "*")
-        self.plane = conditions(chart.region)[len(system.space.equalities) : len(chart.region.equalities)]
+        self.plane = conditions(chart.region)[
+            len(system.space.equalities) : len(chart.region.equalities)
+        ]
 
     def certificate(
         self, shapes: Pairs, slack: Pairs, weights: list[Exact], found: Terms, used: list[Monomial]
@@ -35,16 +37,24 @@ class Proof:
             for w, size, (_, shape) in zip(weights, sizes, shapes + slack, strict=False)
         ]
         function = [part for part in parts[: len(shapes)] if part]
-        terms = [-to_sympy(c) * self.power(f) * prose.G(self.power(e)) for (f, e), c in found.items()]
+        terms = [
+            -to_sympy(c) * self.power(f) * prose.G(self.power(e)) for (f, e), c in found.items()
+        ]
         terms += [part for part in parts[len(shapes) :] if part]
         point = {x: to_sympy(chart.equilibrium.get(x, 0)) for x in system.field}
-        known = {star[x]: to_sympy(size) for x, size in zip(chart.symbols, chart.point, strict=True)}
-        start = f"${pen.tex(sp.Add(*self.seeds))} > 0$" if self.seeds else "every compartment is positive"
+        known = {
+            star[x]: to_sympy(size) for x, size in zip(chart.symbols, chart.point, strict=True)
+        }
+        start = (
+            f"${pen.tex(sp.Add(*self.seeds))} > 0$"
+            if self.seeds
+            else "every compartment is positive"
+        )
         return Certificate(
             prose.plain(sp.Add(*function), known | chart.names),
             tuple(prose.plain(term, known | chart.names) for term in terms),
             conditions(chart.region),
-            attractor(system.model, system.values, point, system.space.equalities),
+            attractor(system.model, point),
             False,
             f"The endemic equilibrium {pen.values({star[x]: size for x, size in point.items()})} "
             f"is stable, and attracts {system.solutions()} in which {start} at the start."
@@ -60,7 +70,9 @@ class Proof:
 
     def power(self, e: Monomial) -> sp.Expr:
         """A product of ratios."""
-        return sp.Mul(*((x / self.star[x]) ** k for x, k in zip(self.chart.symbols, e, strict=True)))
+        return sp.Mul(
+            *((x / self.star[x]) ** k for x, k in zip(self.chart.symbols, e, strict=True))
+        )
 
     def region(self) -> str:
         """Where the function is considered, and in which coordinates."""

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import sympy as sp
 from scipy.cluster.hierarchy import DisjointSet
 
+from epilib.algebra.positive import Matrix, Vector, blocks
 from epilib.algebra.region import denominators
-from epilib.algebra.signs import Matrix, Vector, blocks
 from epilib.analysis.lyapunov.certificate import NoCertificate
 from epilib.analysis.lyapunov.reduction import ONE, Reduction, upstream
 from epilib.model import Model
@@ -61,7 +61,9 @@ class Form(Reduction):
     def __init__(self, model: Model, numbers: Vector, limits: bool, immune: bool) -> None:
         super().__init__(model, numbers, limits)
         for y in self.carriers:  # grows as it goes: what relapses carries the infection
-            self.carriers += [x for x in self.field if x in self.field[y] and x not in self.carriers]
+            self.carriers += [
+                x for x in self.field if x in self.field[y] and x not in self.carriers
+            ]
         if immune:
             self._eliminate_the_immune()
         needs = self.needs()
@@ -99,12 +101,16 @@ class Form(Reduction):
                 if kernel in self.carriers:
                     continue
                 hosts, carriers = (kernel.free_symbols & {*g} for g in (self.hosts, self.carriers))
-                if self.signs.of(c) <= 0:
-                    raise self.obstacle(y, kernel, "a loss that is not linear leaves a positive term")
+                if not self.require(c):
+                    raise self.obstacle(
+                        y, kernel, "a loss that is not linear leaves a positive term"
+                    )
                 if len(hosts) != 1 or len(carriers) != 1:
-                    raise self.obstacle(y, kernel, "an incidence must join one host and one carrier")
+                    raise self.obstacle(
+                        y, kernel, "an incidence must join one host and one carrier"
+                    )
                 (x,), (source,) = hosts, carriers
-                if self.signs.of(rate := -self.field[x].get(kernel, sp.S.Zero)) <= 0:
+                if not self.require(rate := self.signs.tidy(-self.field[x].get(kernel, sp.S.Zero))):
                     raise self.obstacle(y, kernel, f"no loss of {x} offsets it")
                 found[kernel] = Incidence(x, source, rate, kernel)
                 self.saturation[kernel] = self._saturation(found[kernel])
@@ -118,7 +124,7 @@ class Form(Reduction):
         return list(found.values())
 
     def _saturation(self, incidence: Incidence) -> sp.Expr:
-        """``(u - h)(h - 1)/h`` for ``u = y/y*`` and ``h = f(x, y)/f(x, y*)``; it must be a square."""
+        """``(u - h)(h - 1)/h``, with ``u = y/y*`` and ``h = f(x, y)/f(x, y*)``; never negative."""
         x, y, _, f = incidence
         if f == x * y:
             return sp.S.Zero
@@ -148,7 +154,9 @@ class Form(Reduction):
                 raise self.obstacle(x, f, f"no Volterra term in {x} cancels it")
             if found[-1] != found[0]:
                 first = own[0].rate * own[0].kernel
-                raise self.obstacle(x, f, f"the weights that cancel {first} leave it of either sign")
+                raise self.obstacle(
+                    x, f, f"the weights that cancel {first} leave it of either sign"
+                )
         return Pool(hosts, own, *found[0])
 
     def _shift(self) -> sp.Expr:

@@ -18,7 +18,7 @@ class G(sp.Function):
 
     def doit(self, **_: Any) -> sp.Expr:
         """The formula."""
-        return self.args[0] - 1 - sp.log(self.args[0])
+        return self.args[0] - 1 - sp.log(self.args[0], evaluate=False)
 
     def _latex(self, printer: Printer) -> str:
         return rf"\mathcal{{G}}\!\left({printer._print(self.args[0])}\right)"
@@ -70,7 +70,8 @@ class Pen:
     def tex(self, expr: sp.Basic) -> str:
         """A formula in LaTeX, with five significant digits."""
         long = (x for x in expr.atoms(sp.Number) if not (x.is_Integer and abs(x) < 10**9))
-        short = {x: sp.Float(f"{float(x):.5g}", 15) for x in long}
+        short = {x: float(f"{float(x):.5g}") for x in long}
+        short = {x: sp.sign(r) if abs(r) == 1 else sp.Float(r) for x, r in short.items()}
         return str(Printer(self.latex, self.order).doprint(expr.xreplace(short)))
 
     def listed(self, formulas: Iterable[sp.Basic | str]) -> str:
@@ -101,7 +102,9 @@ class Pen:
 
     def left_out(self, counters: Sequence[sp.Symbol]) -> str:
         """A sentence on the compartments that no rate depends on."""
-        return f" Nothing is claimed of {self.listed(counters)}, which no rate involves." * bool(counters)
+        return f" Nothing is claimed of {self.listed(counters)}, which no rate involves." * bool(
+            counters
+        )
 
 
 def _aligned(rows: Sequence[str]) -> str:

@@ -6,8 +6,8 @@ from itertools import product
 import sympy as sp
 from scipy.cluster.hierarchy import DisjointSet
 
+from epilib.algebra.positive import Signs, Vector
 from epilib.algebra.region import UNDEFINED, denominators
-from epilib.algebra.signs import Signs, Vector
 from epilib.analysis.lyapunov.certificate import NoCertificate
 from epilib.analysis.lyapunov.prose import Pen
 from epilib.model import Model
@@ -75,7 +75,10 @@ class Reduction:
         factors = {f for part in sp.Tuple(*field.values()).atoms(sp.Mul) for f in part.args}
         for bracket in sp.ordered(f for f in factors if f.is_Add and f.has(*self.carriers)):
             level, rest = bracket.as_independent(*states, as_Add=True)
-            if set(sp.Add.make_args(-rest)) <= states and self.signs.of(level.xreplace(numbers)) > 0:
+            if (
+                set(sp.Add.make_args(-rest)) <= states
+                and self.signs.of(level.xreplace(numbers)) > 0
+            ):
                 s = self.pen.name(bracket, "s")
                 field = {x: f.xreplace({bracket: s}) for x, f in field.items()}
                 field[s] = -sp.Add(*(field[x] for x in sp.Add.make_args(-rest)))
@@ -107,7 +110,9 @@ class Reduction:
             new = {d: value for d, value in new.items() if value != d}
             for x, terms in self.field.items():
                 if any(kernel.has(*new) for kernel in terms):
-                    parts = (split(c * k.xreplace(new), self.field.keys()) for k, c in terms.items())
+                    parts = (
+                        split(c * k.xreplace(new), self.field.keys()) for k, c in terms.items()
+                    )
                     self.field[x] = {k: self.signs.tidy(c) for k, c in _merged(parts).items()}
             for x in (x for x in total.args if x not in self.carriers):
                 gains = [self.field[x].get(y, sp.S.Zero) for y in total.args if y != x]

@@ -34,7 +34,7 @@ class System:
     """
 
     def __init__(self, model: Model, values: Values, laws: Sequence[sp.Expr] = ()) -> None:
-        self.model, self.values, self.pen = model, values, Pen(model)
+        self.model, self.pen = model, Pen(model)
         numbers = model.exact_values(values)
         field = {x: model.rhs[x.name].xreplace(numbers) for x in model.symbols}
         whole = sp.Tuple(*field.values())
@@ -45,7 +45,9 @@ class System:
         for part in whole.atoms(sp.Function, sp.Min, sp.Max, sp.Pow, sp.NumberSymbol):
             if part.is_number:
                 raise NoCertificate(f"The rates hold an irrational constant, {part}.")
-            if not (part.is_Pow and part.exp.is_Integer) and not isinstance(part, sp.exp | sp.Min | sp.Max):
+            if not (part.is_Pow and part.exp.is_Integer) and not isinstance(
+                part, sp.exp | sp.Min | sp.Max
+            ):
                 raise NoCertificate(
                     "The method needs rates made of +, -, *, /, whole powers, exp, min and max."
                 )
@@ -110,7 +112,9 @@ class System:
                 faces += [multiply_out(part)] if set(terms) <= set(self.field) else []
         caps = [level - total for total in self.totals for level in self.ceiling(total)]
         for space in (self.space.where(*faces), self.space, self.space.where(*caps)):
-            if not space.empty and all(self.keeps(space, g) for g in [*space.inequalities, *self.field]):
+            if not space.empty and all(
+                self.keeps(space, g) for g in [*space.inequalities, *self.field]
+            ):
                 self.space = space
                 return
         lost = next(x for x in self.field if not self.keeps(self.space, x))
@@ -123,8 +127,9 @@ class System:
             if d.is_polynomial() and self.space.proves(d - SMALL):
                 continue
             linear = affine(d) is not None and Region().proves(d)
-            least = SMALL - d if self.model.discrete else SMALL * d - d**2 / SMALL
-            if not (linear and self.space.proves(self.rate(d) - least)):
+            slowest = [SMALL - d / SMALL, SMALL * d - d**2 / SMALL]
+            slowest = [SMALL - d] if self.model.discrete else slowest
+            if not (linear and any(self.space.proves(self.rate(d) - least) for least in slowest)):
                 raise NoCertificate(
                     f"The denominator {d} could not be kept away from 0. (A population that can "
                     "die out, or grow for ever, is better written in fractions.)"
@@ -155,7 +160,9 @@ class System:
             if self.model.discrete or (step := self._settle(region)) is None:
                 return None
             region, alive = region.on(step[0]), alive + step[1]
-        at_rest = all(sp.expand(f.xreplace(point)) == 0 for f in [*region.equalities, *self.field.values()])
+        at_rest = all(
+            sp.expand(f.xreplace(point)) == 0 for f in [*region.equalities, *self.field.values()]
+        )
         inside = all(g.xreplace(point) >= 0 for g in [*region.inequalities, *self.field])
         return Rest(point, alive) if at_rest and inside else None
 

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from epilib.algebra.signs import Vector, pivots, solve
+from epilib.algebra.positive import Vector, pivots, solve
 from epilib.analysis.lyapunov import theorem_proof as words
 from epilib.analysis.lyapunov.arguments import Arguments
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate, attractor, reference
@@ -32,8 +32,6 @@ class Theorem:
     :ivar conditions: what is asked of the parameters beyond being positive, such as ``p < 1``.
     :ivar verified: whether the hypotheses were proved and the formulas passed the independent
         check at random values. If not, no theorem is returned.
-    :ivar statement: what is proved, in Markdown.
-    :ivar steps: the proof, in Markdown paragraphs.
     """
 
     def __init__(self, form: Form, at: Values | None = None) -> None:
@@ -74,11 +72,13 @@ class Theorem:
         return tuple(map(self._written, self._parts.endemic.terms))
 
     @cached_property
-    def statement(self) -> str:  # noqa: D102
+    def statement(self) -> str:
+        """What is proved, in Markdown."""
         return words.statement(self._parts, self.conditions)
 
     @cached_property
-    def steps(self) -> tuple[str, ...]:  # noqa: D102
+    def steps(self) -> tuple[str, ...]:
+        """The proof, in Markdown paragraphs."""
         return words.proof(self._parts)
 
     def at(self, values: Values, at: Values | None = None) -> Certificate:
@@ -105,7 +105,9 @@ class Theorem:
         for trial in range(40):
             point = {x: sp.Rational(2 ** draw.uniform(-1 - trial, 1 + trial)) for x in symbols}
             point = {x: float(form.signs.change.get(x, x).xreplace(point)) for x in symbols}
-            values = {name: float(f"{point[sp.Symbol(name)]:.6g}") for name in form.model.parameters}
+            values = {
+                name: float(f"{point[sp.Symbol(name)]:.6g}") for name in form.model.parameters
+            }
             at = {total.args[0].name: point[size] for total, size in form.sizes.items()}
             if (side := _above(self._parts, _known(self._parts, values, at))) not in sides:
                 sides.add(side)
@@ -162,7 +164,7 @@ def instance(parts: Arguments, values: Values, at: Values | None) -> Certificate
         plain(sp.Add(*function), stars | brackets),
         tuple(plain(term, stars | brackets) for term in terms),
         tuple(condition.xreplace(brackets) for condition in region),
-        attractor(form.model, values, state, list(form.sizes)),
+        attractor(form.model, state),
         False,
         *words.instance(parts, endemic, state, known, function, terms),
     )
@@ -206,7 +208,7 @@ def _perron(matrix: sp.Matrix) -> tuple[sp.Expr, Sequence[sp.Expr]]:
     with mpmath.workdps(DIGITS):
         square, vector = mpmath.matrix(matrix.T.evalf(DIGITS).tolist()), mpmath.ones(matrix.rows, 1)
         shift = max(abs(np.linalg.eigvals(np.array(square.tolist(), dtype=float)))) * (1 + 1e-11)
-        inverse = (shift * mpmath.eye(matrix.rows) - square) ** -1
+        inverse = (float(shift) * mpmath.eye(matrix.rows) - square) ** -1
         for _ in range(12):
             vector = inverse * vector / max(vector, key=abs)
         vector /= max(vector, key=abs)
@@ -214,29 +216,29 @@ def _perron(matrix: sp.Matrix) -> tuple[sp.Expr, Sequence[sp.Expr]]:
 
 
 def _endemic_state(field: Vector, free: Vector) -> Vector:
-    """The one positive equilibrium: implicit steps that grow into Newton's, in logarithms."""
-    states, size = list(field), float(max(free.values()))
-    growth = compile_formulas([f / x for x, f in field.items()], states)
-    probe = 1 + 1e-30j * np.eye(len(states))
-    for pace in (2, 1.3, 1.05):
-        x, step = np.array([float(free[x]) or size / 100 for x in states]), 0.0
-        for _ in range(2000):
-            rates = np.array([f + 0 * x for f in growth(x[:, None] * probe)])
-            jacobian, residual = rates.imag * 1e30, rates.real[:, 0]
-            step = min(step * pace or 1 / abs(jacobian).max(), 1e100)
-            change = np.linalg.solve(np.eye(len(x)) / step - jacobian, residual)
-            x *= np.exp(change / max(1, abs(change).max()))
-            if abs(change).max() < 1e-3 and abs(jacobian).min(where=jacobian != 0, initial=1e300) * step > 1e9:
-                break
-        point = {name: sp.Float(value, DIGITS) for name, value in zip(states, x, strict=True)}
-        for _ in range(25):
-            residual = np.array([float(f.xreplace(point) / point[x]) for x, f in field.items()])
-            change = np.linalg.solve(-jacobian, residual)
-            if not abs(change).max() < 0.5:
-                break
-            point = {x: point[x] + point[x] * c for x, c in zip(states, change, strict=True)}
-            if abs(change).max() < 1e-33:
-                exact = {x: sp.Rational(v).limit_denominator(10**12) for x, v in point.items()}
-                rational = all(exact.values()) and all(f.xreplace(exact) == 0 for f in field.values())
-                return exact if rational else {x: sp.Float(v, 30) for x, v in point.items()}
+    """The positive equilibrium, by implicit steps on ``log(gain/loss)`` that become Newton's."""
+    states, size = list(field), len(field)
+    gains = [sp.Add(*(t for t in f.args if t.as_coeff_Mul()[0] > 0)) for f in field.values()]
+    flows = compile_formulas(
+        [*gains, *(g - f for g, f in zip(gains, field.values(), strict=True))], states
+    )
+    x, step = np.array([float(free[y] or max(free.values()) / 100) for y in states]), 1.0
+    for _ in range(1000):
+        probed = np.array([f + 0 * x for f in flows(x[:, None] * (1 + 1e-30j * np.eye(size)))])
+        balance, losses = np.log(probed[:size] / probed[size:]), probed[size:, 0].real
+        jacobian = balance.imag * 1e30 - np.eye(size) / step
+        change = np.linalg.solve(-jacobian, balance.real[:, 0])
+        if abs(change).max() < 1e-3 and step > 1e20:
+            break
+        x, step = (x * np.exp(change), step * 3) if abs(change).max() < 1 else (x, step / 4)
+    point = {y: sp.Float(value, DIGITS) for y, value in zip(states, x, strict=True)}
+    for _ in range(25):  # the residual has more digits than the Jacobian, and so has the result
+        change = np.linalg.solve(
+            -jacobian, [float(f.xreplace(point)) for f in field.values()] / losses
+        )
+        point = {y: point[y] + point[y] * c for y, c in zip(states, change, strict=True)}
+        if abs(change).max() < 1e-33:
+            exact = {y: sp.Rational(v).limit_denominator(10**12) for y, v in point.items()}
+            rational = all(exact.values()) and all(f.xreplace(exact) == 0 for f in field.values())
+            return exact if rational else {y: sp.Float(v, 30) for y, v in point.items()}
     raise NoCertificate("The endemic equilibrium exists, but could not be computed to 30 digits.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from epilib.algebra.signs import Vector
+from epilib.algebra.positive import Vector
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.arguments import Arguments
 from epilib.analysis.lyapunov.form import Form
@@ -33,7 +33,9 @@ def statement(parts: Arguments, conditions: Sequence[sp.Rel]) -> str:
         r0 = f"Let\n\n{pen.sum('R_0', [formula])}"
     else:
         entries = {sp.Symbol(f"K_{{{i + 1},{j + 1}}}"): k for (i, j), k in matrix.todok().items()}
-        r0 = f"Let $R_0$ be the spectral radius of the matrix $K$ with\n\n{pen.definitions(entries)}"
+        r0 = (
+            f"Let $R_0$ be the spectral radius of the matrix $K$ with\n\n{pen.definitions(entries)}"
+        )
     return (
         f"Let all parameters be positive{given}. {r0}\n\nwhere {pen.values(parts.names)}.\n\n"
         rf"1. If $R_0 \le 1$, the disease-free state is stable and attracts {_solutions(form, {})}."
@@ -139,8 +141,9 @@ def _disease_free(
         "**Sign.** Along solutions,",
         pen.sum(r"\mathcal{L}'", terms),
         rf"On $\mathcal{{A}}$ each host is at most {bound}. So no term is positive.",
-        r"**Invariant set.** A solution in $\mathcal{A}$ with infection has every carrier positive. "
-        f"Then either {strictly}, or the infected hosts lie strictly below their bound, and "
+        r"**Invariant set.** A solution in $\mathcal{A}$ with infection has every carrier "
+        f"positive. Then either {strictly}, or the hosts that it infects lie below their bound, "
+        "and so "
         rf"$\mathcal{{L}}' < 0$. {prose.FAR_PAST} {prose.ONE_POINT}"
         + (" The attractor lies in the plane, so this holds off it too." if form.limits else ""),
     ]
@@ -157,7 +160,8 @@ def _endemic(
         "which every host and carrier is positive."
     )
     if form.signs.of(form.shift) > 0:
-        existence += rf" The carriers do not decay there, so ${pen.tex(form.star[form.hosts[0]])} > \varrho$."
+        host = pen.tex(form.star[form.hosts[0]])
+        existence += rf" The carriers do not decay there, so ${host} > \varrho$."
     rest = prose.followers(pen, form.followers) + prose.OFF_THE_PLANE * bool(form.limits)
     return [
         existence,
@@ -167,7 +171,7 @@ def _endemic(
         *prose.falls(pen, terms),
         r"**Invariant set.** Where $\mathcal{V}' = 0$, each host has its starred size, and the "
         "carriers are one common multiple of theirs. On a solution that stays there the hosts' "
-        "equations vanish, and as incidence rises with the carriers the multiple is 1. By LaSalle's "
-        "principle the equilibrium attracts every solution with infection, so there is no other."
-        + rest,
+        "equations vanish; as incidence rises with the carriers the multiple is 1. By "
+        "LaSalle's principle the equilibrium attracts every solution with infection, so there is no "
+        "other." + rest,
     ]
