@@ -172,6 +172,6 @@ def _endemic(
         r"**Invariant set.** Where $\mathcal{V}' = 0$, each host has its starred size, and the "
         "carriers are one common multiple of theirs. On a solution that stays there the hosts' "
         "equations vanish; as incidence rises with the carriers the multiple is 1. By "
-        "LaSalle's principle the equilibrium attracts every solution with infection, so there is no "
-        "other." + rest,
+        "LaSalle's principle the equilibrium attracts every solution with infection, so there is "
+        f"no other.{rest}",
     ]
