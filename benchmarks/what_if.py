@@ -4,7 +4,7 @@ Usage: python benchmarks/what_if.py [chapter ...]    (after `make book`; needs C
 
 Each slider goes to nine evenly spaced positions, with the others at their starting values. A time
 runs from the slider's event until Chromium has laid out and painted the new plot. In JupyterLab it
-includes the trip to the kernel and back.
+includes the trip to the kernel and back. The exit status is 1 if a cell's median misses its target.
 """
 
 import sys
@@ -18,6 +18,7 @@ sys.path.insert(0, str(HARNESS))
 
 import harness  # noqa: E402
 
+TARGETS = (16, 100)  #: ms, in the page and with a kernel
 SHARED = """
     const frame = () => new Promise(requestAnimationFrame);
     // A message posted during a frame arrives when that frame has been painted.
@@ -110,6 +111,7 @@ def main(names: list[str]) -> None:
         sys.exit("Chromium is not on the PATH: install it, or name it in EPILIB_CHROMIUM.")
     every_page: list[float] = []
     every_lab: list[float] = []
+    slow = []
     with harness.chromium() as browser:
         print(f"Median (and longest) redraw in ms, in headless Chromium {browser.version}.\n")
         print("| Cell | Moves | Built page | JupyterLab |\n|---|---:|---:|---:|")
@@ -118,7 +120,13 @@ def main(names: list[str]) -> None:
                 print(row(f"{chapter.stem}, {number}", in_page, in_lab), flush=True)
                 every_page += in_page
                 every_lab += in_lab
+                if median(in_page) > TARGETS[0] or median(in_lab) > TARGETS[1]:
+                    slow.append(f"{chapter.stem}, {number}")
     print(row("**All**", every_page, every_lab))
+    if slow:
+        sys.exit(
+            "\nOver {} ms in the page or {} ms with a kernel: {}.".format(*TARGETS, "; ".join(slow))
+        )
 
 
 if __name__ == "__main__":

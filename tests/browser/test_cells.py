@@ -201,6 +201,14 @@ def test_agreement_fails_for_a_rate_changed_in_the_fifth_digit(show, assert_agre
         assert_agreement(show(cell), 0, [start])
 
 
+def test_a_model_too_long_to_write_out_agrees_too(show, assert_agreement):
+    values, initial = {"beta": 2, "k": 50}, {"S": 99, "I": 1}
+    cell = ep.what_if(chain(90), values, initial, [0, 9], {}, curves=["I"], thresholds={})
+    page = show(cell)
+    assert page.evaluate("WhatIf.cells[0].spec.plans[0].rhs.length") > 5000
+    assert_agreement(page, 0, harness.drive(cell)[:1])
+
+
 def test_a_narrow_pulse_is_not_stepped_over(show):
     model = ep.Model("S -> : k*S if 50 < t < 50.1 else 0")
     page = show(ep.what_if(model, {"k": 5}, {"S": 1}, [0, 1e6], {"k": (0, 9)}))

@@ -1,5 +1,6 @@
 """A plan's formulas as JavaScript. Names become array indices, so no typed text is ever code."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -63,12 +64,29 @@ def function_body(formulas: Mapping[int, sp.Expr], places: Mapping[str, str]) ->
     return " ".join([*reads, *(f"out[{i}] = v{i};" for i in formulas)])
 
 
+def _gathered(formula: sp.Expr, varying: list[sp.Symbol], constants: list[sp.Expr]) -> sp.Expr:
+    """A sum with like terms gathered. Its factors join ``constants``, which a run computes once."""
+    factors: dict[sp.Expr, Any] = defaultdict(int)
+    for term in sp.Add.make_args(formula):
+        factor, rest = term.as_independent(*varying, as_Add=False)
+        factors[rest] += factor
+    terms = defaultdict(list)
+    for rest, factor in factors.items():
+        terms[factor].append(rest)
+    constants += [factor for factor in terms if factor not in constants]
+    return sp.Add(*(sp.Symbol(str(constants.index(k))) * sp.Add(*f) for k, f in terms.items()))
+
+
 def program(plan: Plan, start: float) -> dict[str, Any]:
     """What the page's script needs in order to do what :meth:`Plan.run` does."""
     model = plan.model
     slot = {name: plan.names.index(name) for name in model.parameters}
     places = {name: f"p[{i}]" for name, i in slot.items()} | {TIME.name: "t"}
     places |= {name: f"x[{i}]" for i, name in enumerate(model.compartments)}
+    constants: list[sp.Expr] = []
+    rhs = [_gathered(f, [TIME, *model.symbols], constants) for f in precise(model)]
+    given = len(plan.starts[0].expressions)
+    places |= {str(i): f"p[{given + i}]" for i in range(len(constants))}
 
     def of_state(formulas: Iterable[sp.Expr]) -> str:
         return function_body(dict(enumerate(formulas)), places)
@@ -82,11 +100,12 @@ def program(plan: Plan, start: float) -> dict[str, Any]:
         "compartments": model.compartments,
         "discrete": model.discrete,
         "timed": any(rate.has(TIME) for rate in model.rates),
-        "given": plan.names[: len(plan.starts[0].expressions)],
+        "given": plan.names[:given],
         "parameters": list(slot.values()),
         "initial": [plan.names.index(f"{name}_start") for name in model.compartments],
         "inputs": of_list(plan.starts[0]),
-        "rhs": of_state(precise(model)),
+        "constants": of_state(constants),
+        "rhs": of_state(rhs),
         "entries": entries(model).tolist(),
         "conditions": [[of_state(each.args), str(each)] for each in conditions(model)],
         "jacobian": function_body(slopes, places),

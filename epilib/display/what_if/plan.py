@@ -20,7 +20,6 @@ from epilib.model.names import clean_name
 from epilib.model.numeric import Array
 
 MAX_CALLS = 300_000  #: evaluations of the rates in one run, so that a slider never freezes a kernel
-RTOL = 1e-10  #: LSODA needs this to keep the phase of a cycle to five digits
 SUMMARIES = ("", "_peak", "_low", "_high")
 DASHES = ((), (7, 4), (2, 3), (9, 3, 2, 3))  #: for curves that share a colour
 
@@ -142,7 +141,7 @@ class Plan:
         with warnings.catch_warnings():
             warnings.simplefilter("error", ModelWarning)
             try:
-                run = simulate(self.model, values, initial, times, rtol=RTOL, max_calls=MAX_CALLS)
+                run = simulate(self.model, values, initial, times, max_calls=MAX_CALLS)
             except ModelWarning as warning:
                 raise ModelError(str(warning)) from None
         return run.states

@@ -3,7 +3,7 @@
 (function (WhatIf) {
   "use strict";
 
-  const RTOL = 1e-9;
+  const RTOL = 5e-8;
   const MAX_POINTS = 4001;
   const MAX_MAP_STEPS = 3e5;
   const MAX_SWITCHES = 1e4;
@@ -20,10 +20,11 @@
   /** The functions of a plan, compiled when first needed. */
   function compiled(plan) {
     return (plan.compiled ??= {
-      ...Object.fromEntries(["rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key])])),
+      ...Object.fromEntries(["constants", "rhs", "jacobian", "curves", "regimes"].map((key) => [key, compile(plan[key] ?? "")])),
       starts: [plan.inputs, ...(plan.plane?.starts ?? [])].map(compile),
       plane: plan.plane && { axes: compile(plan.plane.axes), system: compile(plan.plane.system) },
       conditions: (plan.conditions ?? []).map(([sides, text]) => [compile(sides), text]),
+      explicit: WhatIf.explicitStep(plan.rhs, plan.compartments.length),
       levels: plan.levels.map(compile),
       events: plan.events.map((event) => event.map(compile)),
       thresholds: plan.thresholds.map(({ body, bracket }) => ({ formulas: compile(body), bracket })),
@@ -170,9 +171,10 @@
     const negative = x.findIndex((size) => size < 0);
     if (negative >= 0) throw new RangeError(`${plan.compartments[negative]} cannot start from a negative amount.`);
     const troughs = new WhatIf.Troughs(plan, x);
-    const states = solve(plan, p, x, times, troughs);
+    const all = Float64Array.from([...p, ...evaluate(plan.compiled.constants, 0, null, p)]);
+    const states = solve(plan, all, x, times, troughs);
     checkStates(plan, times, states, troughs.ordinary);
-    troughs.check(p, x, times);
+    troughs.check(all, x, times);
     return { p, states };
   }
 

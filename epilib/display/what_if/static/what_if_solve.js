@@ -1,13 +1,24 @@
 // What-if cells: an adaptive integrator for x' = f(t, x).
-// It starts with Dormand-Prince 5(4) and changes to the Rosenbrock method Rodas4 when stability,
-// not accuracy, would hold the step down for long (Hairer and Wanner, Solving ODEs II, IV.2 and IV.7).
+// It starts with Dormand-Prince 5(4), tries the Rosenbrock method Rodas4 when stability, not accuracy, would hold
+// the step down for long (Hairer and Wanner, Solving ODEs II, IV.2 and IV.7), and keeps it while it is cheaper.
 (function (WhatIf) {
   "use strict";
 
   const MAX_WORK = 6e6; // explicit steps times compartments: a fraction of a second, so the page never freezes
+  const SHORT = 5000; // characters of a right-hand side that a browser still optimises when they are written out seven times
   const GLANCES = 16; // in a row that find the solution on a switch, before it is given up
 
   const DP_NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
+  const DP_A = [
+    [],
+    [1 / 5],
+    [3 / 40, 9 / 40],
+    [44 / 45, -56 / 15, 32 / 9],
+    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+  ];
+  const DP_ERROR = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
   const ROS_NODES = [0, 0.386, 0.21, 0.63, 1, 1];
   const ROS_DRIFT = [0.25, -0.1043, 0.1035, -0.0362, 0, 0];
   const ROS_A = [
@@ -60,7 +71,43 @@
     }
   }
 
-  /** Advances `x` in place. `model` has rhs, jacobian and conditions, and `troughs` the absolute tolerances. */
+  /**
+   * A function (integrator, t, h) that tries one Dormand-Prince step and returns its error as a multiple of the tolerance.
+   * A good step moves x, keeps its last slope, and sets `edge` if h times the dominant eigenvalue is over 2.
+   * For a short `rhs`, the body of the model's function, vectors become local numbers, which is several times quicker.
+   */
+  function explicitStep(rhs, n) {
+    const local = rhs.length < SHORT;
+    const at = (vector, i) => (local ? `${vector}_${i}` : `${vector}[${i}]`);
+    const each = (line) => (local ? Array.from({ length: n }, (_, i) => line(i)).join("\n") : `for (let i = 0; i < ${n}; i++) { ${line("i")} }`);
+    const sum = (weights, i) => weights.flatMap((weight, s) => (weight ? [`${weight} * ${at(`k${s}`, i)}`] : [])).join(" + ");
+    const stages = [1, 2, 3, 4, 5, 6].map((s) => {
+      const [y, k] = [s < 6 ? "y" : "next", `k${s}`];
+      const inline = rhs.replace(/\b(x|out)\[(\d+)\]/g, (_, vector, i) => at(vector === "x" ? y : k, i));
+      return `${each((i) => `${at(y, i)} = ${at("old", i)} + h * (${sum(DP_A[s], i)});`)}
+        { const t = self.inside(start + ${DP_NODES[s]} * h); ${local ? inline : `self.model.rhs(t, ${y}, p, ${k});`} }`;
+    });
+    const vectors = { old: "x", y: "self.stage", next: "self.next", ...Object.fromEntries(DP_A.map((_, s) => [`k${s}`, `k[${s}]`])) };
+    const declare = ([name, source]) =>
+      local ? each((i) => `let ${at(name, i)} = ${["old", "k0"].includes(name) ? `${source}[${i}]` : 0};`) : `const ${name} = ${source};`;
+    return new Function("self", "start", "h", `
+      const { x, k, p, floors, least, atol, rtol } = self;
+      let worst = 0, rise = 0, run = 0, weight = 0;
+      ${Object.entries(vectors).map(declare).join("\n")}
+      ${stages.join("\n")}
+      ${each((i) => `
+        weight = Math.max(Math.abs(${at("old", i)}), Math.abs(${at("next", i)}));
+        weight = weight < Infinity ? 1 / (least + (${at("old", i)} === 0 ? atol : floors[${i}]) + rtol * weight) : NaN;
+        worst = Math.max(worst, Math.abs(h * (${sum(DP_ERROR, i)})) * weight);
+        rise += ((${at("k6", i)} - ${at("k5", i)}) * weight) ** 2;
+        run += ((${at("next", i)} - ${at("y", i)}) * weight) ** 2;`)}
+      if (!(worst <= 1)) return worst;
+      self.edge = h * h * rise > 4 * run;
+      ${each((i) => `x[${i}] = ${at("next", i)}; k[0][${i}] = ${at("k6", i)};`)}
+      return worst;`);
+  }
+
+  /** Advances `x` in place. `model` has rhs, explicit, jacobian and conditions, and `troughs` the absolute tolerances. */
   class Integrator {
     constructor(model, p, x, span, rtol, troughs) {
       const n = x.length;
@@ -72,12 +119,15 @@
       this.k = Array.from({ length: 7 }, vector);
       this.next = vector();
       this.stage = vector();
-      this.error = vector();
       this.matrix = new Float64Array(n * n);
       this.pivots = new Int32Array(n);
       this.h = span * 1e-6;
       this.stiff = false;
       this.strain = 0; // rises with each step taken at the edge of stability, and falls otherwise
+      this.edge = false;
+      this.patience = 15; // the strain at which Rodas4 is tried; it grows with each trial that does not pay
+      this.trial = { t: 0, h: 0, steps: 0 }; // where Rodas4 was last judged, and the explicit step that it has to beat
+      this.price = 8 + n / 2; // of a Rodas4 step, in explicit ones
       this.work = 0;
       this.low = -Infinity;
       this.high = Infinity;
@@ -96,19 +146,17 @@
         const t = from + done;
         this.least = h < 1e-12 * Math.abs(t) ? this.coarse : 0;
         const error = this.stiff ? this.rosenbrock(t, h) : this.explicit(t, h);
-        const change = Math.min(6, Math.max(0.2, 0.9 * error ** (this.stiff ? -0.25 : -0.2))) || 0.2;
+        const change = Math.min(6, Math.max(0.2, 0.9 * Math.exp(Math.log(error) * (this.stiff ? -0.25 : -0.2)))) || 0.2;
         if (error <= 1) {
-          this.x.set(this.next);
           done = last ? length : done + h;
-          if (!this.stiff) this.accept(h);
+          this.choose(t, length);
         }
         if (++this.steps % 32 === 0) this.glance(t, longest);
         if (!last || change < 1) this.h = h * change;
         if (!(error <= 1) && this.h <= Math.max(done * 1e-15, 1e-100)) {
           throw new RangeError(`The solution blows up or is undefined near t = ${WhatIf.format(t)}.`);
         }
-        // A Rodas4 step costs several explicit ones, and more as its matrix grows.
-        if ((this.work += (this.n + 4) * (this.stiff ? 6 + this.n / 2 : 1)) > MAX_WORK) {
+        if ((this.work += (this.n + 4) * (this.stiff ? this.price : 1)) > MAX_WORK) {
           throw new RangeError(`These settings are too stiff or too fast to follow beyond t = ${WhatIf.format(t)}.`);
         }
       }
@@ -132,56 +180,27 @@
       }
     }
 
-    /** After an explicit step: reuse its last slope, and estimate h times the dominant eigenvalue. */
-    accept(h) {
-      const { k, next, stage } = this;
-      let rise = 0;
-      let run = 0;
-      for (let i = 0; i < this.n; i++) {
-        const weight = 1 / (this.floors[i] + Math.abs(next[i]));
-        rise += ((k[6][i] - k[5][i]) * weight) ** 2;
-        run += ((next[i] - stage[i]) * weight) ** 2;
+    /** After a good step, choose the method for the next. `room` is the distance between output times. */
+    choose(t, room) {
+      const { trial } = this;
+      if (!this.stiff) {
+        this.strain = this.edge ? this.strain + 1 : Math.max(0, this.strain - 1);
+        this.stiff = this.strain > this.patience && this.span > 2e4 * this.h && room > this.price * this.h;
+        if (this.stiff) Object.assign(trial, { t, h: this.h, steps: 0 });
+      } else if (++trial.steps % 50 === 0) {
+        this.stiff = t - trial.t > 50 * this.price * trial.h;
+        trial.t = t;
+        if (!this.stiff) Object.assign(this, { fresh: true, strain: 0, patience: 4 * this.patience, h: trial.h });
       }
-      this.strain = h * h * rise > 4 * run ? this.strain + 1 : Math.max(0, this.strain - 1);
-      this.stiff = this.strain > 15 && this.span > 2e4 * h;
-      k[0].set(k[6]);
     }
 
-    /** One Dormand-Prince step into `next`; returns the error as a multiple of the tolerance. */
     explicit(t, h) {
-      const { model, p, x, n, next, stage: y, error } = this;
-      const [a, b, c, d, e, f, g] = this.k;
-      const at = (s) => this.inside(t + DP_NODES[s] * h);
-      if (this.fresh) model.rhs(at(0), x, p, a);
+      if (this.fresh) this.model.rhs(this.inside(t), this.x, this.p, this.k[0]);
       this.fresh = false;
-      for (let i = 0; i < n; i++) y[i] = x[i] + h * (1 / 5) * a[i];
-      model.rhs(at(1), y, p, b);
-      for (let i = 0; i < n; i++) y[i] = x[i] + h * ((3 / 40) * a[i] + (9 / 40) * b[i]);
-      model.rhs(at(2), y, p, c);
-      for (let i = 0; i < n; i++) y[i] = x[i] + h * ((44 / 45) * a[i] - (56 / 15) * b[i] + (32 / 9) * c[i]);
-      model.rhs(at(3), y, p, d);
-      for (let i = 0; i < n; i++) {
-        y[i] = x[i] + h * ((19372 / 6561) * a[i] - (25360 / 2187) * b[i] + (64448 / 6561) * c[i] - (212 / 729) * d[i]);
-      }
-      model.rhs(at(4), y, p, e);
-      for (let i = 0; i < n; i++) {
-        const early = (9017 / 3168) * a[i] - (355 / 33) * b[i] + (46732 / 5247) * c[i];
-        y[i] = x[i] + h * (early + (49 / 176) * d[i] - (5103 / 18656) * e[i]);
-      }
-      model.rhs(at(5), y, p, f);
-      for (let i = 0; i < n; i++) {
-        const early = (35 / 384) * a[i] + (500 / 1113) * c[i] + (125 / 192) * d[i];
-        next[i] = x[i] + h * (early - (2187 / 6784) * e[i] + (11 / 84) * f[i]);
-      }
-      model.rhs(at(6), next, p, g);
-      for (let i = 0; i < n; i++) {
-        const early = (71 / 57600) * a[i] - (71 / 16695) * c[i] + (71 / 1920) * d[i];
-        error[i] = h * (early - (17253 / 339200) * e[i] + (22 / 525) * f[i] - g[i] / 40);
-      }
-      return this.norm(error);
+      return this.model.explicit(this, t, h);
     }
 
-    /** One Rodas4 step into `next`; returns the error as a multiple of the tolerance. */
+    /** Try one Rodas4 step, which moves x if it is good. Returns the error as a multiple of the tolerance. */
     rosenbrock(t, h) {
       const { model, p, x, n, k, next, matrix, pivots } = this;
       const drift = k[6]; // the derivative of the right-hand side in t
@@ -206,7 +225,9 @@
         substitute(matrix, pivots, n, slope);
       }
       addScaled(next, 1, k[5]);
-      return this.norm(k[5]);
+      const error = this.norm(k[5]);
+      if (error <= 1) x.set(next);
+      return error;
     }
 
     inside(t) {
@@ -228,5 +249,5 @@
     for (let i = 0; i < target.length; i++) target[i] += weight * source[i];
   }
 
-  Object.assign(WhatIf, { Integrator, factor, substitute });
+  Object.assign(WhatIf, { Integrator, explicitStep, factor, substitute });
 })((globalThis.WhatIf ??= {}));
