@@ -101,7 +101,7 @@ def oscillator():
         model,
         {"b": 3},
         {"X": 1, "Y": 1},
-        np.linspace(0, 100, 2001),
+        np.linspace(0, 40, 2001),
         {"b": (1, 5)},
         plane=("X", "Y"),
     )

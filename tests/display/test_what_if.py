@@ -53,6 +53,41 @@ def test_an_infection_that_persists_below_the_threshold_is_not_said_to_die_out()
         assert cell.outcome.regime == "small outbreaks die out, but this one has not"
 
 
+def marks(cell):
+    return [(pytest.approx(x), pytest.approx(y), kind) for x, y, kind in cell.outcome.equilibria]
+
+
+def test_the_plane_follows_each_start_and_marks_the_equilibria_of_its_total():
+    cell = sis(plane=("S", "I"), starts=[{"S": 20, "I": 10}])
+    assert marks(cell) == [(30, 0, "stable"), (100, 0, "unstable"), (50, 50, "stable")]
+    assert cell.outcome.orbits[1][1] == pytest.approx(logistic(cell.outcome.times, 0.02, 30, 10))
+    cell.sliders["beta"].value = 0.01
+    assert marks(cell) == [(30, 0, "stable"), (100, 0, "undecided")]
+    assert "undecided (100, 0)" in cell.view.value
+
+
+@pytest.mark.parametrize(("discrete", "upper"), [(False, "stable"), (True, "unstable")])
+def test_the_plane_finds_a_saddle_and_judges_a_map_as_a_map(discrete, upper):
+    # The endemic states are the roots of (0.5 + 8 I)(1 - I) = 1; the slope at the upper is -5.5.
+    model = ep.Model("S -> I : (0.5 + 8*I)*S*I\nI -> S : I\n-> C : I", ["I"], discrete=discrete)
+    cell = ep.what_if(model, {}, {"S": 0.99, "I": 0.01}, [0, 9], {}, plane=("S", "I"))
+    low, high = sorted(np.roots([-8, 7.5, -0.5]))
+    assert marks(cell) == [(1, 0, "stable"), (1 - low, low, "unstable"), (1 - high, high, upper)]
+
+
+@pytest.mark.parametrize(
+    ("flows", "words"),
+    [
+        ("S -> I : S*I\nI -> R : I", "No isolated equilibrium"),
+        ("S -> I : (2 + sin(t))*S*I\nI -> S : I", "changes with time"),
+    ],
+)
+def test_the_plane_says_why_it_marks_nothing(flows, words):
+    cell = ep.what_if(ep.Model(flows), {}, {"S": 3, "I": 0.1}, [0, 9], {}, plane=("S", "I"))
+    assert cell.outcome.equilibria == []
+    assert words in cell.view.value
+
+
 def test_the_scale_is_logarithmic_from_two_decades_unless_chosen():
     sliders = {"beta": (0.001, 0.1), "gamma": (0.01, 9, "linear"), "I": (1, 9, "log"), "S": (0, 99)}
     kinds = [type(slider).__name__ for slider in sis(sliders=sliders).sliders.values()]
@@ -173,6 +208,12 @@ def test_bad_settings_give_a_message_and_no_stale_curve(flows, value, message):
         ({"thresholds": {"a": "b", "b": 1}}, "threshold 'a' uses 'b'"),
         ({"thresholds": {"a": ("beta", 0, 1)}}, "formula in a"),
         ({"regimes": {"bad": "__import__('os')"}}, "Cannot read"),
+        ({"plane": "SI"}, "two different names"),
+        ({"plane": ("S", "J")}, "The plane uses 'J'"),
+        ({"starts": [{"I": 2}]}, "starts needs plane="),
+        ({"plane": ("S", "I"), "starts": {"I": 2}}, "list of dictionaries"),
+        ({"plane": ("S", "I"), "starts": [{"beta": 2}]}, "'beta' is not a compartment"),
+        ({"plane": ("S", "I"), "starts": [{"I": -2}]}, "negative"),
         ({"model": chain}, "exactly one range slider"),
         ({"model": chain, "sliders": {"n": range(1, 99)}}, "at most 30"),
         ({"model": str, "sliders": {"n": range(1, 3)}}, "no Model"),

@@ -47,6 +47,30 @@ def test_the_example_in_the_manual_finds_the_peak_of_an_epidemic():
     assert outcome.regime == "over capacity"
 
 
+def test_a_cell_is_saved_only_as_a_web_page(tmp_path):
+    with pytest.raises(ep.ModelError, match=r"in \.html"):
+        make().save(tmp_path / "cell.png")
+
+
+def test_one_line_makes_cells_live_in_another_book(tmp_path):
+    nbformat = pytest.importorskip("nbformat")
+    sphinx = pytest.importorskip("jupyter_book.sphinx")
+    output = nbformat.v4.new_output("display_data", make()._repr_mimebundle_())
+    cells = [nbformat.v4.new_markdown_cell("# A"), nbformat.v4.new_code_cell(outputs=[output])]
+    state = {"application/vnd.jupyter.widget-state+json": {"state": {"a": {}}}}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"widgets": state})
+    nbformat.write(notebook, tmp_path / "index.ipynb")
+    config = tmp_path / "_config.yml"
+    config.write_text("sphinx: {extra_extensions: [epilib.display.what_if.extension]}")
+    build = tmp_path / "_build"
+    assert not sphinx.build_sphinx(tmp_path, build, use_external_toc=False, path_config=config,
+                                   noconfig=True)  # fmt: skip
+    text = (build / "index.html").read_text("utf-8")
+    files = re.findall(r"_static/what_if\w*\.\w+", text)
+    assert len(files) > 1 and all((build / name).exists() for name in files)
+    assert "data-spec=" in text and "html-manager" not in text
+
+
 def test_the_text_changes_with_the_model():
     assert repr(make()) != repr(make(SOURCE.replace("k*E", "1.1*k*E")))
 

@@ -46,22 +46,25 @@ class Plane:
         scale = np.clip(np.max(runs, axis=(0, 2)), 1e-4 * size, 1e6 * size)
         given = np.repeat([[*numbers, span] for numbers in starts], SEEDS, axis=0)
         points = self._newton(np.hstack([given, self._seeds(runs, scale)]), scale)
-        marks = []
+        found = []
         while len(points):
-            marks.append(self._mark(points[0], scale))
+            found.append(self._mark(points[0], scale))
             states = points[:, -len(scale) :]
             points = points[(abs(states - states[0]) > 1e-6 * (scale + states)).any(axis=1)]
-        if sum(mark.kind == "undecided" for mark in marks) > 2 * len(starts):
-            marks = [mark for mark in marks if mark.kind != "undecided"]
+        continuum = sum(singular for _, singular in found) > 2 * len(starts)
+        marks = [mark for mark, singular in found if not (continuum and singular)]
+        marks = [mark for mark in marks if np.isfinite(mark[:2]).all()]
         return sorted(marks, key=lambda mark: (float(f"{mark.y:.6g}"), mark.x))
 
     def _seeds(self, runs: list[Array], scale: Array) -> Array:
-        """Each run's end and mean, and scattered states with infections of all sizes."""
+        """Each run's end and mean, its state with infections of all sizes, and unlike states."""
         steps = np.arange(2, len(scale) + 3) ** 0.618
         shares = np.outer(np.arange(1, SEEDS * len(runs) + 1), steps) % 1
         infected = np.isin(self.model.compartments, self.model.infected or self.model.compartments)
         level = 10 ** (infected * (2 - 6 * shares[:, -1:]))
         seeds = scale * level * 10 ** (0.5 - 2 * shares[:, :-1])
+        seeds[2::4] = scale.max() * 10 ** (1 - 6 * shares[2::4, :-1])
+        seeds[3::4] = scale.max() * 10 ** (3 * shares[3::4, -1:] - shares[3::4, :-1])
         seeds[::SEEDS] = [run[:, -1] for run in runs]
         seeds[1::SEEDS] = [run.mean(axis=1) for run in runs]
         return abs(seeds)
@@ -91,14 +94,16 @@ class Plane:
             table[i] = entry
         return table[:n].T, table[n:].T.reshape(-1, n, n)
 
-    def _mark(self, point: Array, scale: Array) -> Mark:
+    def _mark(self, point: Array, scale: Array) -> tuple[Mark, bool]:
+        """An equilibrium's mark, and whether its Jacobian is singular."""
         inside = point.copy()  # at a corner of a rate, the side with infection counts
         inside[-len(scale) :] += 1e-30 * scale
         roots = np.linalg.eigvals(np.nan_to_num(self._evaluate(inside[None])[1][0]))
         growth = (abs(1 + roots) - 1 if self.model.discrete else roots.real).max()
-        side = int(np.sign(growth)) if abs(growth) > NEUTRAL * abs(roots).max() else 0
+        noise = NEUTRAL * abs(roots).max()
+        side = int(np.sign(growth)) if abs(growth) > noise else 0
         x, y = self.axes(list(point))
-        return Mark(float(x), float(y), KINDS[1 + side])
+        return Mark(float(x), float(y), KINDS[1 + side]), bool(abs(roots).min() <= noise)
 
 
 def _field(model: Model, axes: Formulas, fixed: Mapping) -> Sequence[sp.Expr]:

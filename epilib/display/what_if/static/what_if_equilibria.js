@@ -35,24 +35,36 @@
     return size;
   }
 
+  /** The matrix `above` times the inverse of `below`, each row solved by itself. */
+  function quotient(above, below, n) {
+    const [rows, pivots] = [above.slice(), new Int32Array(n)];
+    const factors = below.map((_, at) => below[(at % n) * n + Math.floor(at / n)]);
+    WhatIf.factor(factors, pivots, n);
+    for (let i = 0; i < n; i++) WhatIf.substitute(factors, pivots, n, rows.subarray(i * n, (i + 1) * n));
+    return rows;
+  }
+
+  /** `shift` times the identity, plus `weight` times the matrix. */
+  const shifted = (matrix, n, shift, weight) => matrix.map((entry, at) => weight * entry + (at % (n + 1) ? 0 : shift));
+
   /** The growth rate over the fastest rate. For a flow, Cayley's transform turns the half-plane into the disc. */
   function growth(slopes, n, discrete) {
     const fastest = spectralRadius(slopes);
-    const shifted = (shift, sign) => slopes.map((entry, at) => sign * entry + (at % (n + 1) ? 0 : shift));
-    if (discrete) return (spectralRadius(shifted(1, 1)) - 1) / fastest;
-    const [below, above, pivots] = [shifted(2 * fastest, -1), shifted(2 * fastest, 1), new Int32Array(n)];
-    for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) [below[i * n + j], below[j * n + i]] = [below[j * n + i], below[i * n + j]];
-    WhatIf.factor(below, pivots, n);
-    for (let i = 0; i < n; i++) WhatIf.substitute(below, pivots, n, above.subarray(i * n, (i + 1) * n));
-    return spectralRadius(above) - 1;
+    if (discrete) return (spectralRadius(shifted(slopes, n, 1, 1)) - 1) / fastest;
+    return spectralRadius(quotient(shifted(slopes, n, 2 * fastest, 1), shifted(slopes, n, 2 * fastest, -1), n)) - 1;
   }
 
-  /** Put seed number k into x: a run's end or mean, or a scattered state with an infection of any size. */
+  /** Whether the slowest rate is negligible beside the fastest. */
+  const singular = (slopes, n) => !(spectralRadius(quotient(shifted(slopes, n, 1, 0), slopes, n)) * spectralRadius(slopes) < 1 / NEUTRAL);
+
+  /** Put seed number k into x: a run's end or mean, a state with an infection of any size, or an unlike state. */
   function seed(k, states, scale, infected, x) {
     const n = x.length;
     const share = (i) => ((k + 1) * (i + 2) ** 0.618) % 1;
     for (let i = 0; i < n; i++) {
-      if (k % SEEDS > 1) x[i] = scale[i] * 10 ** (infected[i] * (2 - 6 * share(n)) + 0.5 - 2 * share(i));
+      if (k % 4 === 3) x[i] = largest(scale) * 10 ** (3 * share(n) - share(i));
+      else if (k % 4 === 2) x[i] = largest(scale) * 10 ** (1 - 6 * share(i));
+      else if (k % SEEDS > 1) x[i] = scale[i] * 10 ** (infected[i] * (2 - 6 * share(n)) + 0.5 - 2 * share(i));
       else x[i] = Math.abs(states[states.length - n + i]);
     }
     if (k % SEEDS !== 1) return;
@@ -95,7 +107,7 @@
     }
 
     const known = [];
-    let marks = [];
+    const [regular, degenerate] = [[], []];
     for (let k = 0; k < SEEDS * runs.length; k++) {
       const { p, states } = runs[Math.floor(k / SEEDS)];
       point.set(p);
@@ -108,10 +120,10 @@
       for (let i = 0; i < n; i++) x[i] += 1e-30 * scale[i]; // at a corner of a rate, the side with infection counts
       system(0, null, point, table);
       const rate = growth(slopes, n, plan.discrete);
-      if (place.every(Number.isFinite)) marks.push([...place, KINDS[Math.abs(rate) > NEUTRAL ? 1 + Math.sign(rate) : 1]]);
+      const kind = KINDS[Math.abs(rate) > NEUTRAL ? 1 + Math.sign(rate) : 1];
+      if (place.every(Number.isFinite)) (singular(slopes, n) ? degenerate : regular).push([...place, kind]);
     }
-    const decided = marks.filter((mark) => mark[2] !== "undecided");
-    if (marks.length - decided.length > 2 * runs.length) marks = decided;
+    const marks = degenerate.length > 2 * runs.length ? regular : [...regular, ...degenerate];
     return marks.sort((a, b) => a[1].toPrecision(6) - b[1].toPrecision(6) || a[0] - b[0]);
   }
 

@@ -3,7 +3,7 @@
 (function (WhatIf) {
   "use strict";
 
-  const RTOL = 5e-8;
+  const RTOL = 2e-8;
   const MAX_POINTS = 4001;
   const MAX_MAP_STEPS = 3e5;
   const MAX_SWITCHES = 1e4;
