@@ -1,5 +1,6 @@
 """The page's script on cells made for the purpose. These need Chromium, but not the built book."""
 
+import html
 import math
 
 import numpy as np
@@ -101,7 +102,7 @@ def oscillator():
         model,
         {"b": 3},
         {"X": 1, "Y": 1},
-        np.linspace(0, 40, 2001),
+        np.linspace(0, 100, 2001),
         {"b": (1, 5)},
         plane=("X", "Y"),
     )
@@ -254,6 +255,16 @@ def test_the_plane_marks_equilibria_as_a_slider_passes_a_hopf_point(show):
     enter(page, 0, "no number")
     assert marks.count() == page.locator(".what-if-plane path").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_choice_in_r0_is_said_in_every_form(show):
+    flows = "-> S : 1\nS -> : S\nS -> I : b*S*B\nI -> : I\n-> B : I\n-> B : B/2\nB -> : B"
+    model = ep.Model(flows, ["I", "B"])
+    cell = ep.what_if(model, {"b": 1}, {"S": 1, "I": 0.1}, [0, 9], {"b": (0, 2)})
+    note = ep.next_generation(model).note
+    assert "choice" in note
+    assert show(cell).locator(".what-if-note").inner_text() == note
+    assert note in repr(cell) and html.escape(note) in cell.view.value
 
 
 def test_presets_log_axis_and_reset(show):

@@ -54,21 +54,22 @@ def test_a_cell_is_saved_only_as_a_web_page(tmp_path):
 
 def test_one_line_makes_cells_live_in_another_book(tmp_path):
     nbformat = pytest.importorskip("nbformat")
-    sphinx = pytest.importorskip("jupyter_book.sphinx")
+    pytest.importorskip("jupyter_book")
     output = nbformat.v4.new_output("display_data", make()._repr_mimebundle_())
-    cells = [nbformat.v4.new_markdown_cell("# A"), nbformat.v4.new_code_cell(outputs=[output])]
+    cells = [nbformat.v4.new_markdown_cell("# A"), nbformat.v4.new_code_cell("x", outputs=[output])]
     state = {"application/vnd.jupyter.widget-state+json": {"state": {"a": {}}}}
     notebook = nbformat.v4.new_notebook(cells=cells, metadata={"widgets": state})
     nbformat.write(notebook, tmp_path / "index.ipynb")
-    config = tmp_path / "_config.yml"
-    config.write_text("sphinx: {extra_extensions: [epilib.display.what_if.extension]}")
-    build = tmp_path / "_build"
-    assert not sphinx.build_sphinx(tmp_path, build, use_external_toc=False, path_config=config,
-                                   noconfig=True)  # fmt: skip
+    line = "sphinx: {extra_extensions: [epilib.display.what_if.extension]}"
+    (tmp_path / "_config.yml").write_text(f"{line}\nexecute: {{execute_notebooks: 'off'}}")
+    (tmp_path / "_toc.yml").write_text("root: index")
+    command = ["-c", "from jupyter_book.cli.main import main; main()", "build", tmp_path]
+    subprocess.run([sys.executable, *command], check=True, capture_output=True)
+    build = tmp_path / "_build" / "html"
     text = (build / "index.html").read_text("utf-8")
     files = re.findall(r"_static/what_if\w*\.\w+", text)
     assert len(files) > 1 and all((build / name).exists() for name in files)
-    assert "data-spec=" in text and "html-manager" not in text
+    assert "class='what-if'" in text and "html-manager" not in text
 
 
 def test_the_text_changes_with_the_model():

@@ -59,6 +59,7 @@ def specification(cell: Cell, look: Look) -> dict[str, Any]:
         "plans": {
             n: program(plan, cell.start)
             | {"labels": labels(plan), "styles": plan.styles, "unmarked": unmarked(plan)}
+            | {"note": plan.note}
             for n, plan in cell.plans.items()
         },
     }
@@ -111,8 +112,8 @@ def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
     line[-1:] = [last[:-1] + ":" * bool(outcome.regime) for last in line[-1:]]
     picture.suptitle(_wrapped(line + _words(outcome.regime)), x=0.01, ha="left", size=10.5)
     values = [f"${slider_words(cell, n)[0]}$ = {figure(cell.settings[n])}," for n in cell.sliders]
-    if values:
-        text = _wrapped(["Sliders at", *values])[:-1]
+    lines = [_wrapped(["Sliders at", *values])[:-1]] * bool(values) + [_wrapped(_words(plan.note))]
+    if text := "\n".join(lines).strip():
         picture.supxlabel(text, x=0.01, ha="left", size=9.5, color="#555555")
     try:
         return png(picture)
@@ -164,14 +165,14 @@ def as_text(cell: Cell, outcome: Outcome) -> str:
     settings = ", ".join(f"{name} = {cell.settings[name]:.6g}" for name in cell.sliders)
     lines = [f"<What if: {settings}>"]
     lines += [f"{name} = {_rounded(value)}" for name, value in outcome.thresholds.items()]
-    lines += [outcome.regime] if outcome.regime else []
+    lines += filter(None, [outcome.regime, cell.plan(cell.settings).note])
     for name, y in outcome.curves.items():
         peak = np.fmax.reduce(abs(y))
         picks = [x if abs(x) > 1e-6 * peak else 0 for x in (y[len(y) // 2], y[-1])]
         middle, end, largest = (_rounded(x, 3) for x in (*picks, peak))
         lines.append(f"{name}: {middle} half-way, {end} at the end, {largest} at most")
-    for x, y, kind in outcome.equilibria if isinstance(outcome, Portrait) else ():
-        lines.append(f"{kind} at ({_rounded(x, 3)}, {_rounded(y, 3)})")
+    for a, b, kind in outcome.equilibria if isinstance(outcome, Portrait) else ():
+        lines.append(f"{kind} at ({_rounded(a, 3)}, {_rounded(b, 3)})")
     return "\n".join(lines)
 
 

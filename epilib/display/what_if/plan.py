@@ -1,25 +1,28 @@
 """Everything that a what-if cell computes for one model, as formulas, and their evaluation."""
 
+import functools
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.threshold.reproduction import next_generation
+from epilib.analysis.threshold.reproduction import NextGeneration, next_generation
 from epilib.display.figures import colour
 from epilib.display.text import tex
 from epilib.display.what_if.formula import Formulas, Threshold
 from epilib.display.what_if.plane import Mark, Plane
 from epilib.dynamics.simulate import simulate
-from epilib.errors import ModelError, ModelWarning, excerpt
+from epilib.errors import ModelError, ModelWarning, SimulationError, excerpt
 from epilib.model import Model, Values
 from epilib.model.expressions import TIME, parse
 from epilib.model.names import clean_name
 from epilib.model.numeric import Array
 
 MAX_CALLS = 300_000  #: evaluations of the rates in one run, so that a slider never freezes a kernel
+TIGHT, LOOSE = 1e-10, 3e-9  #: LSODA needs the first to keep a sharp cycle's phase to five digits
+COSTLY = 100_000  #: evaluations times compartments, from which a first run settles for the second
 SUMMARIES = ("", "_peak", "_low", "_high")
 DASHES = ((), (7, 4), (2, 3), (9, 3, 2, 3))  #: for curves that share a colour
 
@@ -70,7 +73,7 @@ class Plan:
         fixed: Values,
     ) -> None:
         inputs = starts[0]
-        self.model = model
+        self.model, self._rtol = model, 0.0
         self.meanings = {**model.meanings, **questions.meanings}
         self._latex = {**model.latex, **questions.latex}
         if missing := [name for name in model.parameters if name not in inputs]:
@@ -93,9 +96,12 @@ class Plan:
         self.names += [name + summary for name in curves for summary in SUMMARIES]
 
         self.thresholds: dict[str, Threshold] = {}
+        self.note = ""  #: says so if what R0 counts was a choice
         for name, given in _thresholds(model, questions).items():
             given = given(n) if callable(given) and not isinstance(given, sp.Basic) else given
             given = _reproduction(model, questions.at) if given is None else given
+            if isinstance(given, NextGeneration):  # most often the matrix is one formula
+                self.note, given = given.note, given.small_domain or sp.zeros(1)
             self.thresholds[name] = self._threshold(name, given)
             self.names.append(name)
 
@@ -138,13 +144,14 @@ class Plan:
         given = dict(zip(self._given, numbers, strict=True))
         values = {name: given[name] for name in self.model.parameters}
         initial = {name: given[name] for name in self.model.compartments}
+        solve = functools.partial(simulate, self.model, values, initial, times)
         with warnings.catch_warnings():
             warnings.simplefilter("error", ModelWarning)
             try:
-                run = simulate(self.model, values, initial, times, max_calls=MAX_CALLS)
+                self._rtol = self._rtol or _tolerance(solve, COSTLY // len(initial))
+                return solve(rtol=self._rtol, max_calls=MAX_CALLS).states
             except ModelWarning as warning:
                 raise ModelError(str(warning)) from None
-        return run.states
 
     def _outcome(self, start: list[float], times: Array, states: Array) -> Outcome:
         curves = _along(self.curves, start, times, states)
@@ -186,6 +193,14 @@ class Plan:
         raise ModelError(
             f"{what} must be a formula, or (formula in {name}, low, high), not {excerpt(given)}."
         )
+
+
+def _tolerance(solve: Callable[..., object], calls: int) -> float:
+    try:
+        solve(rtol=TIGHT, max_calls=calls)
+    except SimulationError:
+        return LOOSE
+    return TIGHT
 
 
 def _along(formulas: Formulas, start: list[float], times: Array, states: Array) -> Array:
@@ -234,13 +249,11 @@ def _regimes(model: Model) -> dict[str, Any]:
     }
 
 
-def _reproduction(model: Model, at: Values | None) -> sp.Matrix:
-    """The matrix whose spectral radius is R0. Most often it has one entry, the formula itself."""
+def _reproduction(model: Model, at: Values | None) -> NextGeneration:
     try:
-        parts = next_generation(model, at=at)
+        return next_generation(model, at=at)
     except ModelError:
         if at is not None:
             raise
         at = {name: sp.Symbol(f"{name}_start") for name in model.compartments}
-        parts = next_generation(model, at=at)
-    return parts.small_domain if parts.small_domain.rows else sp.zeros(1)
+        return next_generation(model, at=at)

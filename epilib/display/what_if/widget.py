@@ -108,6 +108,7 @@ class WhatIf(widgets.VBox):
             panels.insert(0, _panel(*svg.draw_plane(plan, outcome, log), *words["axes"]))
         self.view.value = (
             f'<div class="what-if-line" role="status">{": ".join(filter(None, line))}</div>'
+            f'<div class="what-if-meaning">{html.escape(plan.note)}</div>'
             f'<div class="what-if-panels">{"".join(panels)}</div>'
         )
 

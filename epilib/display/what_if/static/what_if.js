@@ -63,6 +63,7 @@
       const root = element(frame, "div");
       this.changes = new Map();
       this.line = element(root, "div", "what-if-line", { role: "status" });
+      this.note = element(root, "div", "what-if-meaning what-if-note");
       const panels = element(root, "div", "what-if-panels");
       const { axes = [] } = Object.values(spec.plans)[0].labels;
       const [square, marks] = axes.length ? addPanel(panels, "what-if-plane", axes, "Phase plane. Its equilibria are listed next.") : [];
@@ -136,6 +137,7 @@
       const shown = thresholds.map((value, i) => `<span>${plan.labels.thresholds[i]} = ${WhatIf.format(value)}</span>`);
       const verdict = regime < 0 ? "" : `<strong>${plan.labels.regimes[regime]}</strong>`;
       this.line.innerHTML = [shown.join(", "), verdict].filter(Boolean).join(": ");
+      this.note.textContent = plan.note ?? "";
       this.readouts = ['<span class="what-if-maths"><i>t</i></span>', ...plan.labels.curves].map((label, i) => {
         const key = element(this.legend, "span", "what-if-key");
         if (i) WhatIf.sample(key, plan.styles[i - 1]);
