@@ -59,7 +59,7 @@ class PlainMarkdown(SphinxTransform):
         for section in list(self.document.findall(nodes.section)):
             if start := section.attributes.pop("folded_from", None):
                 section[start:] = [
-                    Fold("", Summary(text="Show the steps"), *section[start:])
+                    Fold("", Summary(text="The steps"), *section[start:])
                 ]
         for paragraph in list(self.document.findall(nodes.paragraph)):
             is_html = all(isinstance(child, nodes.raw) for child in paragraph)
