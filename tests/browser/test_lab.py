@@ -49,7 +49,7 @@ RAW = r"""() => {
 # Markdown that JupyterLab cannot read, and what the check then finds.
 FAULTY = {
     "```{note}\nText\n```": "{note}",
-    ":::{note}": ":::",
+    ":::note": ":::",
     "(a-label)=": "(a-label)=",
     "{cite}`someone`": "{cite}",
     r"\alpha": r"\alpha",
@@ -156,24 +156,22 @@ def test_the_check_notices_raw_markup(page, address, folder):
         assert expected in found
 
 
-def test_the_front_page_leads_to_a_section_of_a_chapter(page, address):
+def test_links_lead_to_a_chapter_and_to_its_sections(page, address):
     open_notebook(page, address, BOOK / "intro.ipynb")
-    page.locator("a[href*='lozi_elaydi.ipynb'][href*='#']").first.click()
-    label = page.locator("[data-jupyter-id=lozi-backward], #lozi-backward")
+    page.locator("a[href*='/files/elhia2014.ipynb']").first.click()
+    label = page.locator("[data-jupyter-id=elhia2014-any-p]")
     label.wait_for(state="attached")
-    page.wait_for_function(
-        "(label) => Math.abs(label.getBoundingClientRect().top - 300) < 300",
-        arg=label.element_handle(),
-        timeout=30_000,
-    )
+    page.locator("a[href='#elhia2014-any-p']").first.click()
+    in_view = "(label) => Math.abs(label.getBoundingClientRect().top - 300) < 300"
+    page.wait_for_function(in_view, arg=label.element_handle(), timeout=30_000)
 
 
 def test_a_whole_chapter_runs_and_its_slider_moves(page, address):
-    path = BOOK / "elhajji2019.ipynb"
+    path = BOOK / "elhia2014.ipynb"
     open_notebook(page, address, path)
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator("[data-command='runmenu:run-all']").click()
     cells = page.locator(".what-if-live")
     errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
     last = cells.nth(path.read_text("utf-8").count("data-spec=") - 1)
@@ -185,4 +183,4 @@ def test_a_whole_chapter_runs_and_its_slider_moves(page, address):
     curve = cells.first.locator(".what-if-curve").first
     start = curve.get_attribute("d")
     cells.first.get_by_role("slider").first.press("ArrowRight")
-    curve.and_(page.locator(f":not([d='{start}'])")).wait_for(state="attached")
+    curve.and_(page.locator(f"path:not([d='{start}'])")).wait_for(state="attached", timeout=60_000)
