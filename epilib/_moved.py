@@ -25,6 +25,8 @@ _WITHIN_WORKS = (
     "bame2008 audit claims",
     "bame2008 claims_model claims.one_chain",
     *(f"bame2008 claims_{x} claims.{x}" for x in ("one_chain", "delays", "parallel")),
+    "elhajji2019 audit claims",
+    *(f"elhajji2019 claims_{x} claims.{x}" for x in ("equilibria", "stability", "figures")),
     "elhia2014 audit claims",
     *(f"elhia2014 claims_{x} claims.{x}" for x in ("threshold", "endemic", "figures")),
 )
