@@ -31,6 +31,7 @@ pdf: .venv/ready  ## write _build/latex/epilib.pdf; needs XeLaTeX and latexmk
 
 bench: book .venv-bench/ready  ## time the solvers against their peers, the sliders, the report and the pages
 	.venv-bench/bin/python benchmarks/run.py
+	.venv-bench/bin/python benchmarks/inference.py
 	$(BIN)/python benchmarks/what_if.py
 	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/pages.py

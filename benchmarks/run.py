@@ -100,7 +100,8 @@ def measure() -> list[str]:
 
     grid = s.plane(100, 100)
     plain = sweeps("Sweep, 10,000 members", grid, TIMES, {
-        "epilib, rtol 1e-10": partial(s.sweep, rtol=1e-10), "heyoka": s.heyoka,
+        "epilib, rtol 1e-10": partial(s.sweep, rtol=1e-10),
+        "epilib, following troughs": partial(s.sweep, following=True), "heyoka": s.heyoka,
         "CyRK, DOP853": partial(s.cyrk, method="DOP853"), "diffrax, Tsit5": s.diffrax,
         "libroadrunner": s.roadrunner, "odeint loop": s.odeint,
     })  # fmt: skip
@@ -131,18 +132,44 @@ def measure() -> list[str]:
     tables.append(integration("One trajectory, 101 output times", rows, one, dense))
     seconds = {name: lap for name, _, lap, _ in rows}
 
+    rows = race({
+        "**epilib**": s.sir_by_simulate,
+        "epilib, following troughs": partial(s.sir_by_simulate, None),
+        "odeint by hand": s.sir_by_hand,
+        "the same on Python's floats": partial(s.sir_by_hand, True),
+    }, rounds=200)  # fmt: skip
+    tables.append(table("One trajectory of SIR", ["Solver", "Time (ms)", "Ratio"], [
+        [name, f"{lap * 1000:.2f}", f"{lap / rows[0][2]:.2f}"] for name, _, lap, _ in rows
+    ]))  # fmt: skip
+
     targets = [
         ("Sweep against an odeint loop", 100, plain["odeint loop"]),
         ("Sweep against heyoka", 1, plain["heyoka"]),
         ("Stiff sweep against CyRK", 3, stiff["CyRK, LSODA"]),
         ("Gillespie against rebop's core", 1, speed["**epilib**"] / speed["rebop, core"]),
         ("One trajectory against PyGOM", 1, seconds["PyGOM"] / seconds["**epilib**"]),
+        (
+            "One trajectory against generated odeint",
+            1 / 1.2,
+            seconds["odeint"] / seconds["**epilib**"],
+        ),
+        ("SIR against odeint by hand", 1 / 1.2, rows[2][2] / rows[0][2]),
     ]
     lines = [
-        [n, f"{aim} ×", f"{x:.{2 if x < 10 else 0}f} ×", "yes" if x >= aim else "no"]
+        [n, f"{aim:.3g} ×", f"{x:.{2 if x < 10 else 0}f} ×", "yes" if x >= aim else "no"]
         for n, aim, x in targets
     ]
     return [table("Targets", ["Speed", "Target", "Reached", "Met"], lines), *tables]
+
+
+def long_chains() -> str:
+    lines = []
+    for size in 100, 1000:
+        reading, model = timed(partial(s.chain, size))
+        start, times = {"S": 1, "I": 1e-3}, np.linspace(0, 200, 101)
+        solving, _ = timed(partial(s.ep.simulate, model, {}, start, times))
+        lines.append([f"{size:,}", f"{reading:.2f}", f"{solving:.2f}"])
+    return table("A chain of stages", ["Compartments", "Reading (s)", "First simulate (s)"], lines)
 
 
 def scaling() -> str:
@@ -186,11 +213,16 @@ def setting() -> str:
     return f"{chip}, {os.cpu_count()} cores. Python {platform.python_version()}, {packages}.\n"
 
 
-if __name__ == "__main__":
-    warnings.filterwarnings("ignore", module="epipack")
-    text = "\n".join([setting(), *measure(), scaling(), start_up(), memory()])
+def publish(section: str, parts: list[str]) -> None:
+    """Print the parts and, with --write, make them that section of the docs."""
+    text = "\n".join(parts)
     print(text)
     if "--write" in sys.argv:
-        head, _, rest = DOCS.read_text(encoding="utf-8").partition("\n## Solvers\n")
+        head, _, rest = DOCS.read_text(encoding="utf-8").partition(f"\n## {section}\n")
         tail = "".join(rest.partition("\n## ")[1:])
-        DOCS.write_text(f"{head}\n## Solvers\n\n{text}{tail}", encoding="utf-8")
+        DOCS.write_text(f"{head}\n## {section}\n\n{text}{tail}", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    warnings.filterwarnings("ignore", module="epipack")
+    publish("Solvers", [setting(), *measure(), long_chains(), scaling(), start_up(), memory()])

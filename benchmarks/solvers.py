@@ -7,6 +7,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,12 @@ def named(members: Array) -> dict[str, Any]:
 # Sweeps give an array of members x times x compartments.
 
 
-def sweep(members: Array, times: Array, rtol: float = RTOL, threads: int = 1) -> Work:
+def sweep(
+    members: Array, times: Array, rtol: float = RTOL, threads: int = 1, following: bool = False
+) -> Work:
     def run(values: dict[str, Any]) -> Array:
-        options = {"rtol": rtol, "atol": rtol / 100, "threads": threads, "progress": False}
+        atol = None if following else rtol / 100
+        options = {"rtol": rtol, "atol": atol, "threads": threads, "progress": False}
         return np.moveaxis(ep.sweep(MODEL, values, INITIAL, times, **options).states, 0, -1)
 
     run(named(members[:2]))
@@ -244,3 +248,30 @@ def gillespy2(runs: int) -> Work:
     return lambda: [
         (r["S"][-1], r["R"][-1]) for r in solver.run(number_of_trajectories=runs, seed=1)
     ]
+
+
+# The smallest model and a large one.
+
+SIR_TIMES = np.linspace(0, 100, 101)
+
+
+def sir_by_simulate(atol: float | None = ATOL) -> Work:
+    sir = ep.Model("S -> I : beta*S*I \n I -> R : gamma*I")
+    arguments = sir, {"beta": 0.5, "gamma": 0.25}, {"S": 0.99, "I": 0.01}, SIR_TIMES
+    return lambda: ep.simulate(*arguments, rtol=RTOL, atol=atol).states.T
+
+
+def sir_by_hand(floats: bool = False) -> Work:
+    def change(x: Array, t: float, beta: float, gamma: float) -> list[float]:
+        s, i, _ = x.tolist() if floats else x
+        return [-beta * s * i, beta * s * i - gamma * i, gamma * i]
+
+    options = {"args": (0.5, 0.25), "rtol": RTOL, "atol": ATOL}
+    return lambda: integrate.odeint(change, [0.99, 0.01, 0], SIR_TIMES, **options)
+
+
+def chain(size: int) -> ep.Model:
+    """SEI with births, whose latent period of 5 is cut into all but two of the compartments."""
+    stages = [f"E{i}" for i in range(1, size - 1)] + ["I"]
+    flows = ["-> S : 0.01", "S -> : 0.01*S", "S -> E1 : 2*S*I", "I -> : I/2"]
+    return ep.Model(flows + [f"{a} -> {b} : {size - 2}*{a}/5" for a, b in pairwise(stages)], stages)

@@ -126,8 +126,8 @@ class Trajectory:
             return self.rhs(min(max(start + s, low), high), x)
 
         def slope(s: float, x: Array) -> Any:
-            # Without the columns of empty compartments, pivoting cannot leak anything into them.
             matrix = self.model.numeric.jacobian(min(max(start + s, low), high), x, self.p)
+            # Without the columns of empty compartments, pivoting cannot leak anything into them.
             matrix = np.where(np.isfinite(matrix) & (x != 0), matrix, 0.0)
             return csc_matrix(matrix) if len(x) >= LARGE else matrix
 

@@ -86,7 +86,8 @@ def sensitivity(
     drawn = np.array([_draw(*item, u) for item, u in zip(ranges.items(), cube, strict=True)])
     varied, sizes = split(model, dict(zip(names, drawn, strict=True)))
     values = renamed(values) | varied
-    if quantity == "R0" and "R0" not in (*model.compartments, *model.parameters, *model.derived):
+    own = [*model.parameters, *model.derived, *(() if times is None else model.compartments)]
+    if quantity == "R0" and "R0" not in own:
         first = values | renamed(at or initial or {}) | dict(zip(names, drawn[:, 0], strict=True))
         response = many_r0(model, first, names)(drawn.T)
     elif initial is not None and times is not None:

@@ -1,6 +1,5 @@
 """Checks of the names and numbers that users pass in."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -44,7 +43,7 @@ def finite_array(name: str, value: Any) -> Array:
 
 def finite(name: str, value: Any) -> float:
     """The value of ``name`` as one finite number."""
-    if isinstance(value, float) and math.isfinite(value):
+    if isinstance(value, float | int) and abs(value) < 1e300:
         return float(value)
     array = finite_array(name, value)
     if array.ndim:

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
+from scipy.optimize import minimize_scalar
+from scipy.stats import poisson
 
 import epilib as ep
 
@@ -100,3 +102,23 @@ def test_the_work_can_be_capped(discrete):
     with pytest.raises(ep.SimulationError, match="within 500 evaluations") as caught:
         ep.simulate(model, {}, {"X": 1}, [0, 1000], max_calls=500)
     assert 0 < caught.value.time < 1000
+
+
+def test_the_best_day_to_halve_contacts():
+    contacts = {"beta": "0.25 if start <= t < start + 20 else 0.5"}
+    model = ep.Model("S -> I : beta*S*I; I -> R : I/4", where=contacts)
+
+    def infected(start):
+        return ep.simulate(model, {"start": start}, {"S": 0.99, "I": 0.01}, [0, 1000])["S -> I"][-1]
+
+    best = minimize_scalar(infected, bounds=(0, 40))
+    assert best.x == pytest.approx(14.376, abs=5e-4)
+    assert best.fun == pytest.approx(0.59848, abs=5e-6)
+
+
+def test_a_large_stiff_chain_has_its_erlang_distribution():
+    flows = [f"E{i} -> E{i + 1} : E{i}" for i in range(300)] + [
+        "E0 -> A : 1e6*E0; A -> E0 : 1e12*A"
+    ]
+    run = ep.simulate(ep.Model(flows), {}, {"E0": 1}, [0, 20], atol=1e-12)
+    assert run.states[:50, -1] == pytest.approx(poisson.pmf(range(50), 20), abs=1e-7)
