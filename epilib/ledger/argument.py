@@ -63,7 +63,7 @@ class Argument:
         )
         case = f"Take {self.broken.case}." * bool(self.broken.case)
         remarks = mended.remarks()
-        lead = "*As corrected:* " * bool(remarks)
+        lead = "*As corrected:* " if remarks and not remarks.startswith((RESTS_ON, GIVEN)) else ""
         evidence = _joined(change, "*As printed:*", case, self.broken.witness, lead + remarks)
         return replace(
             after,
