@@ -46,6 +46,7 @@ sphinx:
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper
+      fvset: \fvset{fontsize=\footnotesize}  # 88 characters fit on a line
       extraclassoptions: openany
       preamble: \setlength{\tymin}{65pt}  # a narrow column still holds a whole word
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
