@@ -1,40 +1,53 @@
 """Ouaro and Ouedraogo (2017): latent stages and treatment in a growing population."""
 
-from epilib.papers.ouaro2017.claims import ledger
-from epilib.papers.ouaro2017.endemic import (
+from epilib.papers import ledger_on_demand
+from epilib.papers.ouaro2017.models import (
+    fraction_equations,
+    fractions,
+    fractions_for,
+    model_for,
+    seis,
+    seits,
+)
+from epilib.papers.ouaro2017.printed import FIGURES, INITIAL, corrected
+from epilib.papers.ouaro2017.rates import sojourns
+from epilib.papers.ouaro2017.theorems import (
     Regime,
+    activation_chances,
+    at_endemic,
     balance,
     characteristic,
     constant_activation_rate,
     constant_condition,
     constant_state,
-    endemic_fractions,
-    growth_rate,
-    r2,
-    r2t,
-    regime,
-)
-from epilib.papers.ouaro2017.experiments import fractions_for, model_for
-from epilib.papers.ouaro2017.models import fraction_equations, fractions, seis, seits
-from epilib.papers.ouaro2017.printed import FIGURES, INITIAL, corrected
-from epilib.papers.ouaro2017.rates import sojourns
-from epilib.papers.ouaro2017.theorems import (
-    activation_chances,
     critical_relative_treatment_force,
     critical_treatment_force,
     effective_activation_rate,
     effective_treatment_rate,
+    endemic_fractions,
+    endemic_lyapunov,
+    generation,
+    growth_rate,
+    lyapunov_factor,
     lyapunov_function,
+    lyapunov_growth,
     r0,
     r1,
     r1t,
+    r2,
+    r2t,
+    real_part,
+    regime,
     relative_treatment_force,
     reproduction,
     rt,
+    stability_margin,
     treated_fractions,
     treatment_force,
 )
 from epilib.papers.ouaro2017.witnesses import BACKWARD
+
+__getattr__ = ledger_on_demand(__name__)
 
 EXAMPLES = {
     "seis": (seis(), corrected("10"), INITIAL),
@@ -50,6 +63,7 @@ __all__ = [
     "INITIAL",
     "Regime",
     "activation_chances",
+    "at_endemic",
     "balance",
     "characteristic",
     "constant_activation_rate",
@@ -61,18 +75,23 @@ __all__ = [
     "effective_activation_rate",
     "effective_treatment_rate",
     "endemic_fractions",
+    "endemic_lyapunov",
     "fraction_equations",
     "fractions",
     "fractions_for",
+    "generation",
     "growth_rate",
     "ledger",
+    "lyapunov_factor",
     "lyapunov_function",
+    "lyapunov_growth",
     "model_for",
     "r0",
     "r1",
     "r1t",
     "r2",
     "r2t",
+    "real_part",
     "regime",
     "relative_treatment_force",
     "reproduction",
@@ -80,6 +99,7 @@ __all__ = [
     "seis",
     "seits",
     "sojourns",
+    "stability_margin",
     "treated_fractions",
     "treatment_force",
 ]

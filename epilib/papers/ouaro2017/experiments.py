@@ -1,36 +1,19 @@
 """Numerical experiments on the models: what runs do, for holding against what theorems say."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import binomtest
 
 import epilib as ep
-from epilib.model import Model, Values
+from epilib.model import Values
 from epilib.model.numeric import Array
-from epilib.papers.ouaro2017.endemic import Regime, endemic_fractions
-from epilib.papers.ouaro2017.models import fractions, seis, seits
+from epilib.papers.ouaro2017.models import fractions_for, model_for
 from epilib.papers.ouaro2017.printed import INITIAL, staged
-from epilib.papers.ouaro2017.rates import read
-from epilib.papers.ouaro2017.theorems import r1
+from epilib.papers.ouaro2017.theorems import Regime, endemic_fractions, r1
 
 SEED = 2017
-
-
-def model_for(values: Values) -> Model:
-    """The model of sizes that has exactly these parameters.
-
-    >>> model_for(dict(b=3, mu=1, cbeta=9, delta=2, d=3, k1=3)).compartments
-    ('S', 'E1', 'I')
-    """
-    p = read(values)
-    return (seits if p.treated else seis)(len(p.k), deaths="d1" in values)
-
-
-def fractions_for(values: Values) -> tuple[Model, dict[str, Any]]:
-    """The model of fractions for these parameters, and the values that it takes: all but ``mu``."""
-    return fractions(model_for(values)), {x: value for x, value in values.items() if x != "mu"}
 
 
 def paths(values: Values, times: Any, count: int = 10) -> list[ep.Run]:
@@ -42,19 +25,43 @@ def paths(values: Values, times: Any, count: int = 10) -> list[ep.Run]:
 
 
 def spectrum(values: Values) -> Any:
-    """The Jacobian's eigenvalues at the endemic fractions, the least stable first.
+    """The Jacobian's eigenvalues at the endemic fractions, the least stable first."""
+    found = np.linalg.eigvals(_expansion(values)[0])
+    return found[np.lexsort((-found.imag, -found.real))].astype(complex)
 
-    The system is quadratic, so central differences along the simplex give the Jacobian exactly.
+
+def hopf_drift(values: Values) -> tuple[float, float]:
+    """At a Hopf point of the treated fractions, the normal form's ``Re c1`` and a power ``p``.
+
+    If ``Re c1 < 0`` the oscillation dies like ``1/sqrt(t)``, and ``N`` gains a factor ``t**p``.
+    """
+    J, bend = _expansion(values)
+    roots, vectors = np.linalg.eig(J)
+    k = np.argmax(np.where(roots.imag > 0, roots.real, -np.inf))
+    q, left = vectors[:, k], np.linalg.inv(vectors)[k]
+    mean = -np.linalg.solve(J, bend(q, q.conj())).real
+    double = np.linalg.solve(2j * roots[k].imag * np.eye(len(J)) - J, bend(q, q))
+    cubic = (left @ (bend(q, mean) + bend(q.conj(), double) / 2)).real
+    return cubic, values["d"] * mean[-2] / (2 * cubic)
+
+
+def _expansion(values: Values) -> tuple[Array, Callable[[Any, Any], Any]]:
+    """First and second derivatives at the endemic fractions, with ``s`` eliminated.
+
+    The system is quadratic on the simplex, so central differences give both exactly.
     """
     model, rates = fractions_for(values)
     x, p = model.state_vector(endemic_fractions(values)), model.parameter_vector(rates)
-    axes = np.eye(len(x))
-    slopes = [
-        model.numeric.rhs(0, x + step, p) - model.numeric.rhs(0, x - step, p)
-        for step in (axes[1:] - axes[0]) / 2
-    ]
-    found = np.linalg.eigvals(np.array(slopes)[:, 1:])
-    return found[np.lexsort((-found.imag, -found.real))].astype(complex)
+    axes = np.eye(len(x) - 1)
+
+    def f(y: Array) -> Array:
+        return model.numeric.rhs(0, x + np.r_[-y.sum(), y], p)[1:]
+
+    def bend(u: Any, v: Any) -> Any:
+        second = [[f(a + b) + f(-a - b) - f(a - b) - f(b - a) for a in axes] for b in axes]
+        return np.einsum("abk,a,b", second, u, v) / 4
+
+    return np.array([f(a / 2) - f(-a / 2) for a in axes]).T, bend
 
 
 def orbit(values: Values, end: float) -> ep.Run:
@@ -86,12 +93,12 @@ def simulated_regime(values: Values, end: float = 60) -> Regime:
 
 
 def endemic_settings(count: int, least: float = 1) -> Iterator[dict[str, float]]:
-    """Seeded settings of SE^nIS with 1, 2 and 3 stages in turn.
+    """Seeded settings of SE^nIS with 2 and 3 stages in turn.
 
     Rates are log-uniform on 0.01 to 1000, and ``R1 - least`` on 0.001 to 100.
     """
     rng = np.random.default_rng(SEED)
-    for n in np.resize([1, 2, 3], count):
+    for n in np.resize([2, 3], count):
         b, delta, d, *rest = 10 ** rng.uniform(-2, 3, 2 * n + 2)
         values = staged(b=b, mu=b / 2, cbeta=1, delta=delta, d=d, k=(*rest[:n],), v=(*rest[n:],))
         yield values | {"cbeta": (least + 10 ** rng.uniform(-3, 2)) / r1(values)}

@@ -1,12 +1,14 @@
 """SE^nIS and SE^nITS in a growing population, as sizes and as fractions."""
 
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
 from epilib.errors import ModelError
-from epilib.model import Model
+from epilib.model import Model, Values
 from epilib.model.flows import Flow
+from epilib.papers.ouaro2017.rates import read
 
 LATEX = {"cbeta": r"c\beta"}
 _MEANINGS = {
@@ -68,8 +70,10 @@ def fractions(sizes: Model) -> Model:
     ('s', 'e1', 'i', 'tau')
     """
     share = _shares(sizes)
+    natural = [Flow(X.name, None, sp.Symbol("mu") * X) for X in share]
+    common = natural if all(flow in sizes.flows for flow in natural) else []
     flows = []
-    for source, target, size_rate in sizes.flows:
+    for source, target, size_rate in (flow for flow in sizes.flows if flow not in common):
         rate = size_rate.xreplace({**share, sp.Symbol("N"): sp.S.One})
         source, target = (end and fraction_name(end) for end in (source, target))
         others = [x for x in share.values() if x.name not in (source, target)]
@@ -77,7 +81,7 @@ def fractions(sizes: Model) -> Model:
             flows.append(Flow(source, target, rate))
         elif target:
             flows += [Flow(x.name, target, rate * x) for x in others]
-        elif not rate.has(sp.Symbol("mu")):
+        else:
             flows += [Flow(source, x.name, rate * x) for x in others]
     meanings = {x.name: f"fraction {sizes.meanings[X.name]}" for X, x in share.items()}
     return Model(
@@ -88,6 +92,21 @@ def fractions(sizes: Model) -> Model:
         latex=sizes.latex,
         compartments=[x.name for x in share.values()],
     )
+
+
+def model_for(values: Values) -> Model:
+    """The model of sizes that has exactly these parameters.
+
+    >>> model_for(dict(b=3, mu=1, cbeta=9, delta=2, d=3, k1=3)).compartments
+    ('S', 'E1', 'I')
+    """
+    p = read(values)
+    return (seits if p.treated else seis)(len(p.k), deaths="d1" in values)
+
+
+def fractions_for(values: Values) -> tuple[Model, dict[str, Any]]:
+    """The model of fractions for these parameters, and the values that it takes: all but ``mu``."""
+    return fractions(model_for(values)), {x: value for x, value in values.items() if x != "mu"}
 
 
 def fraction_equations(sizes: Model) -> dict[str, sp.Expr]:

@@ -18,6 +18,9 @@ CYCLE_THREE_STAGES = staged(
     rm=(0.1, 0.1, 11116),
 )
 
+#: For Theorem 3.11 (2): a Hopf point at which R2T = 1, both to the digits given.
+HOPF = CYCLE | {"b": 5, "mu": 3.627172569181, "cbeta": 62411.919435058, "delta": 27000, "d": 10000}
+
 #: Against the conjecture after Remark 2.12: a lethal disease, with a rare, sharply timed latency.
 ECHO = staged(
     **{"b": 1, "mu": 0.5, "cbeta": 101.17, "delta": 0.01, "d": 100},
@@ -25,7 +28,7 @@ ECHO = staged(
     k=(1000, *[1e-4] * 8, 1),
 )
 
-#: The same with four stages, the fewest for which we know of one.
+#: The same with four stages, the fewest at which the equilibrium can be unstable.
 ECHO_FOUR_STAGES = staged(
     b=6, mu=3, cbeta=100006.612, delta=0.01, d=1e5, v=(1e-7, 1, 1), k=(1e6, 1e-4, 1e-4, 1)
 )

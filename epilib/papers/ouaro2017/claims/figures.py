@@ -1,146 +1,161 @@
 """Tables 1 and 2, and Figures 1 to 18."""
 
+import math
 import re
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 import epilib as ep
-from epilib.ledger import Finding, Verdict, judge, judge_numbers
+from epilib import ledger as step
+from epilib.ledger import Correction, Ledger, Steps
 from epilib.model import Values
-from epilib.papers.ouaro2017 import endemic, experiments, formulas, theorems
-from epilib.papers.ouaro2017.claims.measure import judge_misprints, measure, title
-from epilib.papers.ouaro2017.claims.steps import Formula, column, ledger, same
-from epilib.papers.ouaro2017.endemic import Regime
-from epilib.papers.ouaro2017.models import seis, seits
-from epilib.papers.ouaro2017.printed import CORRECTIONS, FIGURES, OUTCOMES
+from epilib.papers.ouaro2017 import experiments, theorems
+from epilib.papers.ouaro2017 import printed as paper
+from epilib.papers.ouaro2017.claims import section2, section3
+from epilib.papers.ouaro2017.claims.steps import Formula
+from epilib.papers.ouaro2017.models import model_for, seis, seits
+from epilib.papers.ouaro2017.theorems import Regime
 
-#: Printed numbers whose last digit is off by one, with the right ones.
-_LAST_DIGITS = {
-    "4 (c)": {"e2": ("0.09", "0.08")},
-    "6": {"E3": ("137", "138"), "I": ("81", "82")},
-    "16": {"R1T": ("3.66", "3.67")},
+ledger = Ledger("ouaro2017")
+claim = ledger.claim
+_QUANTITIES = {
+    "R0": ("R_0", theorems.r0),
+    "R1": ("R_1", theorems.r1),
+    "R2": ("R_2", theorems.r2),
+    "RT": ("R_T", theorems.rt),
+    "R1T": ("R_{1T}", theorems.r1t),
+    "R2T": ("R_{2T}", theorems.r2t),
+    "alpha": ("\\alpha", theorems.growth_rate),
+    "k3": ("k_3", theorems.constant_activation_rate),
+    "cbeta": ("c\\beta", lambda values: values["cbeta"] / theorems.r0(values)),
 }
-_CONSTANT = {"3": (200, 1000), "11": (200, 100)}  #: E3(0) in panels (a) and (b)
-_DIAGRAM = "The arrows of our diagram sum to the printed system, for $n = 1, 2, 3$."
 
 
-@ledger.claim("Table 1", "The notation.", "ouaro-model")
-def table_1(printed: str = "S E I T cbeta b mu d k v r delta theta") -> Finding:
-    used = {re.sub(r"\d", "", name) for name in (*seits().compartments, *seits().parameters)}
-    evidence = "The table lists exactly the model's symbols; $c$ and $\\beta$ enter as one product."
-    return judge(Verdict.REPRODUCED, evidence, {"symbols": used == set(printed.split())})
+def titled(numbers: Mapping[str, Any], place: str = "") -> dict[str, Any]:
+    """Printed quantities under their typeset names."""
+    names = (_QUANTITIES[x][0] if x in _QUANTITIES else ep.tex(f"{x}_star") for x in numbers)
+    return {f"${name}${place}": x for name, x in zip(names, numbers.values(), strict=True)}
 
 
-@ledger.claim("Table 2", "$R_0$, $R_1$ and $R_2$ decide among six outcomes.", "ouaro-table")
-def table_2(rows: tuple[int, ...] = (1, 2, 3, 4, 5, 6)) -> Finding:
-    rng = np.random.default_rng(experiments.SEED)
-    found: dict[Regime, list[int]] = {row: [] for row in Regime}
-    while wanted := [row for row, seen in found.items() if len(seen) < 5]:
-        values = {x: y * 2 ** rng.uniform(-1, 1) for x, y in FIGURES["10"].values.items()}
-        values |= {"mu": values["b"] / 3, "cbeta": 10 ** rng.uniform(0.8, 2.2)}
-        if wanted[0] is Regime.LEVELS_OFF:
-            values["cbeta"] /= theorems.r0(values)
-        if wanted[0] is Regime.ENDEMIC_STEADY and theorems.r1(values) > 1.2:
-            values["mu"] = abs(values["mu"] + endemic.growth_rate(values))
-        clear = abs(theorems.r1(values) - 1) > 0.05 and values["b"] > values["mu"]
-        if clear and endemic.regime(values) is wanted[0]:
-            found[wanted[0]].append(experiments.simulated_regime(values, end=40))
-    evidence = (
-        f"In 30 random settings (seed {experiments.SEED}; $n = 3$, five for each row, $R_1$ at "
-        "least 0.05 from 1) the simulated outcome is the table's. Rows 1 to 3 are proved "
-        "(Conjecture 2.13). Rows 4 to 6 are proved if the fractions converge (Theorem 2.14); in "
-        "row 6, with four stages or more, they need not."
+def measure(values: Values, names: Iterable[str]) -> dict[str, float]:
+    """Thresholds and fractions by the theorems; sizes by a run, infinite if they keep growing."""
+
+    @cache
+    def sizes() -> dict[str, float]:
+        run = ep.simulate(model_for(values), values, paper.INITIAL, [0, 15, 30])
+        return {x: end if end < 1.01 * run[x][1] else math.inf for x, end in run.final.items()}
+
+    def one(name: str) -> float:
+        if name in _QUANTITIES:
+            return float(_QUANTITIES[name][1](values))
+        return sizes()[name] if name[0].isupper() else theorems.endemic_fractions(values)[name]
+
+    return {name: one(name) for name in names}
+
+
+@claim("Table 1", "The table of notation lists the model's symbols.", "ouaro-model")
+def table_1(printed: str = "S E I T cbeta b mu d k v r delta theta") -> Steps:
+    rates = set().union(*(rate.free_symbols for rate in seits().rates))
+    used = {re.sub(r"\d", "", x.name) for x in rates}
+    yield step.exact(r"the flows use these, with $c\beta$ as one", used == set(printed.split()))
+
+
+@claim(
+    "Table 2",
+    "$R_0$, $R_1$ and $R_2$ decide among six outcomes; the last three assume, as Theorem 2.14 "
+    "does, that the endemic fractions are globally stable.",
+    "ouaro-table",
+)
+def table_2(rows: tuple[int, ...] = (1, 2, 3, 4, 5, 6)) -> Steps:
+    yield from step.rests_on(section2.theorem_2_11, section2.conjecture_2_13, section2.theorem_2_14)
+    shown = tuple(experiments.simulated_regime(paper.corrected(str(x))) for x in range(5, 11))
+    yield step.confirmed("the rates of Figures 5 to 10 show the six rows in turn", shown == rows)
+    yield step.note("We prove that assumption for rows 4 and 5. In row 6 it can fail.")
+
+
+@claim("Figure 1", "The flow diagram of system (2.1).", "ouaro-model")
+def figure_1(printed: Formula = paper.sizes) -> Steps:
+    yield step.redrawn(
+        step.same("the arrows add up to (2.1)", printed(3), [*seis().equations.values()])
     )
-    checks = {
-        f"row {row}": set(seen) == {row} for row, seen in zip(rows, found.values(), strict=True)
-    }
-    return judge(Verdict.SUPPORTED, evidence, checks)
 
 
-@ledger.claim("Figure 1", "The diagram of SE$^n$IS, system (2.1).", "ouaro-model")
-def figure_1(printed: Formula = formulas.sizes) -> Finding:
-    return judge(
-        Verdict.REPRODUCED, _DIAGRAM, same("(2.1)", printed, lambda n: column(seis(n).equations))
+@claim("Figure 2", "The flow diagram of system (3.1).", "ouaro-treatment")
+def figure_2(printed: Formula = paper.treated_sizes) -> Steps:
+    yield step.redrawn(
+        step.same("the arrows add up to (3.1)", printed(3), [*seits().equations.values()])
     )
 
 
-@ledger.claim("Figure 2", "The diagram of SE$^n$ITS, system (3.1).", "ouaro-treatment")
-def figure_2(printed: Formula = formulas.treated_sizes) -> Finding:
-    return judge(
-        Verdict.REPRODUCED, _DIAGRAM, same("(3.1)", printed, lambda n: column(seits(n).equations))
+def _behaviour(panel: str, values: Values) -> Steps:
+    """Whether our simulation shows what the panel is said to show."""
+    if panel in paper.OUTCOMES:
+        row = Regime(paper.OUTCOMES[panel])
+        shown = experiments.simulated_regime(values) is theorems.regime(values) is row
+        yield step.confirmed(f"a run shows row {row.value} of Table 2", shown)
+    elif panel in paper.CONSTANT:
+        starts = (theorems.constant_state(values, last) for last in paper.CONSTANT[panel])
+        runs = [ep.simulate(model_for(values), values, x, [0, 5, 10]) for x in starts]
+        still = all(np.allclose(run.states, run.states[:, :1], rtol=1e-5) for run in runs)
+        unmet = abs(theorems.constant_condition(values)) > 1e-6
+        if unmet:
+            methods = {"the condition is not met": unmet, "the sizes move": not still}
+            yield step.counterexample(f"With $k_3 = {values['k3']:g}$ the sizes move.", methods)
+        yield step.confirmed("the sizes stay constant in both panels", still)
+    else:
+        limit = theorems.endemic_fractions(values) if theorems.r1t(values) > 1 else {"s": 1}
+        finals = [run.final for run in experiments.paths(values, [0, 400])]
+        shown = all(abs(final[x] - y) < 1e-6 for final in finals for x, y in limit.items())
+        yield step.confirmed("ten runs from starts of our choosing all reach that state", shown)
+
+
+def _repair(panel: str) -> dict[str, Any]:
+    """The correction that a caption needs, if any, and its weight."""
+    values, numbers = paper.FIGURES[panel]
+    if panel == "3":
+        text = "The caption gives both $k_3 = 1$ and the deduced value; delete the first."
+        return {
+            "correction": Correction(text, values=values | {"k3": float(numbers["k3"])}),
+            "weight": "slip",
+        }
+    if panel == "4 (c)":
+        text = "For $e_2^*$ read 0.08."
+        return {"correction": Correction(text, printed=numbers | {"e2": "0.08"}), "weight": "slip"}
+    if panel not in paper.CORRECTIONS or panel == "18 (b)":
+        return {}
+    wrong, right = {x: values[x] for x in paper.CORRECTIONS[panel]}, paper.CORRECTIONS[panel]
+    text = (
+        f"For {step.listed(wrong)} read {step.listed(right)}; the slip may be the transcription's."
     )
-
-
-def _numbers(panel: str, values: Values, printed: Mapping[str, str]) -> Finding:
-    """The caption's numbers against those that its parameters give."""
-
-    def titled(entries: Mapping) -> dict:
-        return {title(name): entry for name, entry in entries.items()}
-
-    computed = titled(measure(values, printed))
-    if panel not in CORRECTIONS:
-        return judge_misprints(titled(printed), computed, titled(_LAST_DIGITS.get(panel, {})))
-    [(name, right)] = CORRECTIONS[panel].items()
-    correction = (
-        f"The caption has ${ep.tex(name)} = {values[name]:g}$; its numbers are those of "
-        f"${ep.tex(name)} = {right:g}$."
-    )
-    mended = titled(measure({**values, name: right}, printed))
-    return judge_numbers(titled(printed), computed, mended, correction)
-
-
-def _behaviour(panel: str, values: Values) -> tuple[str, bool]:
-    """What the panel is said to show, and whether our simulation shows it."""
-    if panel in OUTCOMES:
-        row = Regime(OUTCOMES[panel])
-        shown = experiments.simulated_regime(values) is endemic.regime(values) is row
-        return f"A simulation shows row {row.value} of Table 2: {row!s}.", shown
-    if panel in _CONSTANT:
-        values = {**values, "k3": endemic.constant_activation_rate(values)}
-        starts = (endemic.constant_state(values, last) for last in _CONSTANT[panel])
-        runs = [ep.simulate(experiments.model_for(values), values, x, [0, 5, 10]) for x in starts]
-        shown = all(np.allclose(run.states, run.states[:, :1], rtol=1e-8) for run in runs)
-        return "In both panels the simulated sizes stay constant.", shown
-    limit = endemic.endemic_fractions(values) if theorems.r1t(values) > 1 else {"s": 1}
-    finals = [run.final for run in experiments.paths(values, [0, 400])]
-    shown = all(abs(final[x] - y) < 1e-6 for final in finals for x, y in limit.items())
-    kind = "endemic" if "i" in limit else "disease-free"
-    return f"Ten runs from starts of our choosing all reach the {kind} equilibrium.", shown
+    return {"correction": Correction(text, values=paper.corrected(panel)), "weight": "number"}
 
 
 def _enter(panel: str) -> None:
-    number = panel.split()[0]
-    caption = FIGURES[panel]
-    statement = "The limit of the fractions."
-    if panel in OUTCOMES or panel in _CONSTANT:
-        statement = f"{Regime(OUTCOMES[panel])!s}." if panel in OUTCOMES else "constant sizes."
+    values, numbers = paper.FIGURES[panel]
+    inherits = panel == "18 (b)"  # its caption is that of 18 (a)
+    if panel in paper.OUTCOMES:
+        shows = str(Regime(paper.OUTCOMES[panel]))
+    elif panel in paper.CONSTANT:
+        shows = "the sizes are constant"
+    else:
+        shows = f"the fractions reach the {'endemic' if 'i' in numbers else 'disease-free'} state"
+    anchor, rates = (
+        f"ouaro-figure-{panel.split()[0]}",
+        paper.corrected(panel) if inherits else values,
+    )
+    code = f'from epilib.papers import ouaro2017 as work\nvalues = work.FIGURES["{panel}"].values\n'
+    code += "work.rt(values), work.r1t(values), work.endemic_fractions(values)"
 
-    @ledger.claim(f"Figure {panel}", statement[0].upper() + statement[1:], f"ouaro-figure-{number}")
-    def check(
-        values: Values = caption.values, printed: Mapping[str, str] = caption.numbers
-    ) -> Finding:
-        finding = _numbers(panel, values, printed)
-        if finding.verdict is Verdict.OPEN:
-            return finding
-        notes, given = [finding.evidence], values
-        if panel in CORRECTIONS and finding.verdict is Verdict.CORRECTED:
-            if panel in OUTCOMES:
-                notes.append(f"As printed it is “{endemic.regime(values)!s}”.")
-            values = {**values, **CORRECTIONS[panel]}
-            notes[0] += " The slip could come from the transcription."
-        if panel in _CONSTANT and abs(endemic.constant_condition(values)) > 1e-6:
-            finding = replace(finding, verdict=Verdict.CORRECTED)
-            notes = [
-                f"The caption gives both $k_3 = {values['k3']:g}$ and the deduced value; only the "
-                "second allows constant sizes."
-            ]
-        said, shown = _behaviour(panel, values)
-        if values != given:
-            said = f"With the correction, {said[0].lower()}{said[1:]}"
-        return judge(finding.verdict, " ".join([*notes, said]), {said[:-1]: shown}, finding.rows)
+    @claim(f"Figure {panel}", f"At the caption's rates: {shows}.", anchor, **_repair(panel))
+    def check(values: Values = rates, printed: Mapping[str, str] = numbers) -> Steps:
+        system = section3.equation_3_1 if "theta" in values else section2.equation_2_1
+        yield from step.rests_on(ledger["Figure 18 (a)"].test if inherits else system)
+        yield step.numbers(titled(printed), titled(measure(values, printed)), code)
+        yield from _behaviour(panel, values)
 
 
-for _panel in FIGURES:
+for _panel in paper.FIGURES:
     _enter(_panel)

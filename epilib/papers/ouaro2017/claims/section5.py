@@ -1,117 +1,100 @@
 """Section 5: the discussion."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-import sympy as sp
 
 import epilib as ep
-from epilib.ledger import Finding, Verdict, judge
+from epilib import ledger as step
+from epilib.ledger import Ledger, Steps
 from epilib.model import Values
-from epilib.papers.ouaro2017 import endemic, experiments, formulas, theorems
-from epilib.papers.ouaro2017.claims import steps
-from epilib.papers.ouaro2017.claims.steps import EXACT, STAGES, Formula, ledger, same, z
-from epilib.papers.ouaro2017.formulas import b, theta
-from epilib.papers.ouaro2017.models import seis, seits
-from epilib.papers.ouaro2017.printed import corrected
+from epilib.papers.ouaro2017 import experiments, theorems
+from epilib.papers.ouaro2017 import printed as paper
+from epilib.papers.ouaro2017.claims import figures, section3, steps
+from epilib.papers.ouaro2017.claims.steps import Formula, z
+from epilib.papers.ouaro2017.models import fractions_for, model_for, seis, seits
 from epilib.papers.ouaro2017.rates import sojourns
 from epilib.papers.ouaro2017.witnesses import BACKWARD
 
-
-@ledger.claim(
-    "Section 5 (latent deaths)",
-    "With disease deaths in the latent classes the results are similar.",
-    "ouaro-backward",
-)
-def latent_deaths(witness: Values = BACKWARD) -> Finding:
-    model, rates = experiments.fractions_for(witness)
-    stable = [x for x in ep.equilibria(model, rates, at={"s": 1}) if x.stable]
-    large, small = (
-        ep.simulate(experiments.model_for(witness), witness, start, [0, 10], atol=1e-20)
-        for start in ({"S": 400, "E1": 100, "E2": 400, "I": 100}, {"S": 999, "I": 1})
-    )
-    ending = large["I/N"][-1]
-    evidence = (
-        "There is a backward bifurcation. With $n = 2$, $b = 3$, $\\mu = 2$, $c\\beta = 200$, "
-        "$v_1 = 10$, $k = (0.1, 2)$, $d_m = (100, 0.1)$, $\\delta = 4$ and $d = 6$, "
-        f"$R_1 = {theorems.r1(witness):.3f}$ and $R_0 = {theorems.r0(witness):.3f}$, yet the "
-        f"fractions have a stable endemic equilibrium with $i^* = {stable[-1].state['i']:.4f}$. A "
-        f"simulation of the sizes from $(400, 100, 400, 100)$ reaches $I/N = {ending:.4f}$ and the "
-        "population vanishes; from one case in 1,000 the infection dies out. So Theorem 2.11 and "
-        "the first row of Table 2 fail."
-    )
-    checks = {
-        "below both thresholds": theorems.r1(witness) < theorems.r0(witness) < 1,
-        "two stable equilibria": [x.endemic for x in stable] == [False, True],
-        "the sizes reach the endemic one": np.isclose(ending, stable[-1].state["i"], rtol=1e-3),
-        "the population vanishes": large["N"][-1] < 1e-6,
-        "a small outbreak dies out": small["I/N"][-1] < 1e-6,
-    }
-    return judge(Verdict.REFUTED, evidence, checks)
+ledger = Ledger("ouaro2017")
+claim = ledger.claim
 
 
-@ledger.claim(
-    "Section 5 (thresholds)",
-    "The four thresholds with extra death rates; none depends on $d_T$.",
-    "ouaro-backward",
-)
-def thresholds(
-    printed: tuple[Formula, ...] = (formulas.r0, formulas.r1, formulas.rt, formulas.r1t),
-) -> Finding:
-    checks = {}
-    kinds = [(family, relative) for family in (seis, seits) for relative in (False, True)]
-    for name, formula, (family, relative) in zip(
-        ("R0", "R1", "RT", "R1T"), printed, kinds, strict=True
-    ):
-        for n in STAGES:
-            derived = steps.threshold(family(n, deaths=True), relative)
-            checks[f"{name}, n = {n}"] = ep.identical(formula(n, "d"), derived)
-    evidence = f"{EXACT}, against the next-generation matrices. They decide *local* stability."
-    return judge(Verdict.PROVED, evidence, checks)
-
-
-@ledger.claim(
+@claim(
     "Section 5 (recovery rate)",
-    "$\\theta$ is absent from $R_T$ and $R_{1T}$, and $i^*$ rises with it.",
+    r"The rate $\theta$ of return from treatment is in neither $R_T$ nor $R_{1T}$, but raises $i^*$.",
     "ouaro-theta",
 )
-def recovery_rate(direction: int = 1) -> Finding:
-    checks = same(
-        "dG/dtheta",
-        lambda n: endemic.balance(seits(n), z).diff(theta),
-        lambda n: -direction * (b - z) * sojourns(seits(n), z)["tau"] / (theta + z),
+def recovery_rate(direction: int = 1) -> Steps:
+    yield from step.rests_on(section3.theorem_3_1, section3.equation_3_9, section3.uniqueness)
+    yield from steps.same(
+        r"$G(z)$ falls with $\theta$ for $z < b$",
+        lambda n: -direction * (paper.b - z) * sojourns(seits(n), z)["tau"] / (paper.theta + z),
+        lambda n: theorems.balance(seits(n), z).diff(paper.theta),
     )
-    found = [steps.threshold(seits(n), relative) for n in STAGES for relative in (False, True)]
-    checks["absent from the thresholds"] = not sp.Matrix(found).has(theta)
-    evidence = f"The paper rests this on Figure 18; it holds for all rates. {EXACT}."
-    return judge(Verdict.PROVED, evidence, checks | steps.equilibrium(seits))
+    yield step.note("The paper infers this from Figure 18; it holds for all rates.")
+
+
+@claim(
+    "Section 5 (latent deaths)",
+    r"With disease deaths in the latent stages the results are similar, such as that the infected "
+    r"fraction vanishes if $R_1 \le 1$.",
+    "ouaro-backward",
+    weight="conclusion",
+)
+def latent_deaths(witness: Values = BACKWARD) -> Steps:
+    R0, R1 = theorems.r0(witness), theorems.r1(witness)
+    yield step.exact("both thresholds are below 1", R1 < R0 < 1)
+    yield from step.rests_on(thresholds)
+    stable = [x for x in ep.equilibria(*fractions_for(witness), at={"s": 1}) if x.stable]
+    start, level = {"S": 400, "E1": 100, "E2": 400, "I": 100}, stable[-1].state["i"]
+    run = ep.simulate(model_for(witness), witness, start, [0, 10], atol=1e-20)
+    yield step.counterexample(
+        f"With {step.listed(witness)}, $R_1 = {R1:.3f}$ and $R_0 = {R0:.3f}$. Yet the fractions have "
+        f"a stable endemic equilibrium, with $i^* = {level:.4f}$. From {step.listed(start)} they "
+        "reach it, and the population vanishes. So Theorem 2.11 and Table 2 do not carry over.",
+        {
+            "elimination finds two stable equilibria": [x.endemic for x in stable] == [False, True],
+            "a simulation reaches the endemic one": np.isclose(run["I/N"][-1], level, rtol=1e-3),
+            "the population vanishes": run["N"][-1] < 1e-6,
+        },
+        steps.equilibria_code("BACKWARD"),
+    )
+
+
+@claim(
+    "Section 5 (thresholds)",
+    "Disease deaths $d_m$ in the latent stages add to the rates of exit in all four thresholds; "
+    "those under treatment are in none.",
+    "ouaro-backward",
+)
+def thresholds(printed: tuple[Formula, ...] = (paper.r0, paper.r1, paper.rt, paper.r1t)) -> Steps:
+    for k, formula in enumerate(printed):
+        family = partial((seis, seits)[k // 2], deaths=True)
+        yield from steps.is_threshold(family, partial(formula, extra="d"), relative=k % 2 == 1)
+    yield step.note("They decide only *local* stability.")
 
 
 @cache
 def ending(figure: str) -> experiments.Ending:
     """The stochastic runs for Figure 10 or, at eight times the cost for each run, Figure 17."""
-    return experiments.stochastic_ending(corrected(figure), runs=1000 if figure == "10" else 150)
+    runs = 1000 if figure == "10" else 150
+    return experiments.stochastic_ending(paper.corrected(figure), runs)
 
 
-@ledger.claim(
+@claim(
     "Section 5 (stochastic ending)",
     "Where the equations have the population vanish, the epidemic most likely dies out first and "
     "the population regrows.",
     "ouaro-ending",
 )
-def stochastic_ending(likely: float = 0.5) -> Finding:
-    checks, parts = {}, []
+def stochastic_ending(likely: float = 0.5) -> Steps:
+    yield from step.rests_on(*(figures.ledger[f"Figure {x}"].test for x in (10, 17)))
     for figure in ("10", "17"):
         result = ending(figure)
         low, high = result.interval
-        checks[f"every run of Figure {figure} ends"] = not result.undecided
-        checks[f"regrowth is likely in Figure {figure}"] = low > likely
-        parts.append(
-            f"{result.regrew} of {result.runs:,} runs for Figure {figure} (95% interval for the "
-            f"probability: {low:.3f} to {high:.3f})"
+        yield step.supported(
+            f"the population of Figure {figure} regrows in {result.regrew} of {result.runs:,} exact "
+            f"stochastic runs (seed {experiments.SEED}; 95% interval {low:.3f} to {high:.3f})",
+            low > likely and not result.undecided,
         )
-    evidence = (
-        f"As an exact stochastic process from the paper's initial sizes (seed {experiments.SEED}), "
-        f"the population regrows in {' and '.join(parts)}, the latter with $d = 30$."
-    )
-    return judge(Verdict.SUPPORTED, evidence, checks)

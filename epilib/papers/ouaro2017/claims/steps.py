@@ -1,43 +1,41 @@
-"""The exact steps that sections 2 and 3 share. Each returns named steps for a verdict."""
+"""The steps that sections 2 and 3 share. ``family`` is ``seis`` or ``seits``."""
 
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 import epilib as ep
-from epilib.ledger import Ledger
-from epilib.model import Model
-from epilib.papers.ouaro2017 import endemic, theorems
-from epilib.papers.ouaro2017.formulas import I, N, S, b, cbeta, d, delta, i, mu, s, stages
-from epilib.papers.ouaro2017.models import fraction_equations, fractions, seis
+from epilib import ledger as step
+from epilib.ledger import Steps
+from epilib.model import Model, Values
+from epilib.model.notation import number
+from epilib.papers.ouaro2017 import experiments, theorems
+from epilib.papers.ouaro2017.models import fraction_equations, fractions, fractions_for
+from epilib.papers.ouaro2017.printed import I, N, b, cbeta, d, i, mu, s, stages, tau, theta
 from epilib.papers.ouaro2017.rates import read, sojourns
 
-ledger = Ledger("ouaro2017")
 Formula = Callable[..., Any]  #: a printed formula, as a function of the number of stages
 Family = Callable[[int], Model]
-Steps = dict[str, bool]
-
-STAGES = (1, 2, 3)
-EXACT = "Verified exactly for $n = 1, 2, 3$"
-GROWTH = "(b - mu)*N - d*I"  #: the printed dN/dt
 z, g = sp.symbols("z g")
 
 
-def same(name: str, left: Formula, right: Formula) -> Steps:
-    """Whether two formulas of ``n`` are identical, for each number of stages checked."""
-    return {f"{name}, n = {n}": ep.identical(left(n), right(n)) for n in STAGES}
+def each_n(steps: Callable[[int], Any], most: int = 3) -> Steps:
+    """The steps for one stage, two stages, and so on."""
+    return step.each("$n$", range(1, most + 1), steps)
 
 
-def column(equations: dict[str, sp.Expr]) -> sp.Matrix:
-    """A system's right-hand sides as a column."""
-    return sp.Matrix(list(equations.values()))
+def same(text: str, printed: Formula, derived: Formula) -> Steps:
+    """Two formulas of ``n`` are identical."""
+    return each_n(lambda n: step.same(text, printed(n), derived(n)))
 
 
-def on_simplex(formula: Any, sizes: Model, drop: sp.Symbol = s) -> Any:
-    """Write one fraction as 1 less the others."""
-    return formula.xreplace({drop: 1 + drop - sum(fractions(sizes).symbols)})
+def changes(sizes: Model, drop: sp.Symbol = s) -> list[sp.Expr]:
+    """The derivatives of all fractions but one, which is written as 1 less the others."""
+    rest = {drop: 1 + drop - sum(fractions(sizes).symbols)}
+    return [f.xreplace(rest) for x, f in fractions(sizes).rhs.items() if x != drop.name]
 
 
 @cache
@@ -46,160 +44,158 @@ def threshold(sizes: Model, relative: bool = False) -> sp.Expr:
     return ep.r0(fractions(sizes), at={"s": 1}) if relative else ep.r0(sizes)
 
 
-def equal_stages(formula: sp.Expr, n: int) -> sp.Expr:
-    """Give every stage the activation rate ``k`` and the treatment rate ``r_e``."""
-    alike = dict.fromkeys(stages("k", n), sp.Symbol("k"))
-    return formula.xreplace(alike | dict.fromkeys(stages("r", n), sp.Symbol("r_e")))
-
-
-def fraction_system(family: Family, printed: Formula) -> Steps:
-    """The printed fractions against the quotient rule, and against the model of fractions."""
-    return same("quotient rule", printed, lambda n: column(fraction_equations(family(n)))) | same(
-        "flows",
-        lambda n: on_simplex(printed(n), family(n)),
-        lambda n: on_simplex(column(fractions(family(n)).rhs), family(n)),
+def is_threshold(family: Family, printed: Formula, relative: bool = False) -> Steps:
+    """A formula is the next-generation number, and so is ``R(mu)`` or ``R(b)``."""
+    yield from same(
+        f"it is the next-generation number, and equals $R({'b' if relative else ep.tex(mu)})$",
+        lambda n: [printed(n), theorems.reproduction(family(n), b if relative else mu)],
+        lambda n: [threshold(family(n), relative)] * 2,
     )
 
 
-def constant_sizes(family: Family, printed: Formula) -> Steps:
-    """The printed condition and sizes, against the theorem's functions and the model."""
+def equal_stages(family: Family, printed: str, most: int = 3) -> Steps:
+    """The threshold when every stage has the activation rate ``k`` and treatment rate ``r_e``."""
 
-    def derived(n: int) -> sp.Matrix:
-        condition = endemic.constant_condition(family(n))
-        scale = mu / (b - mu) / sojourns(family(n), mu)[f"e{n}"]
-        return sp.Matrix([-scale * condition, *endemic.constant_state(family(n), 1).values()])
+    def alike(n: int) -> sp.Expr:
+        rates = [(x, y) for y in sp.symbols("k r_e") for x in stages(y.name[0], n)]
+        return threshold(family(n)).xreplace(dict(rates))
 
-    def residual(n: int) -> sp.Matrix:
-        """With ``N = d I/(b - mu)``, the equation of ``S`` is the condition; the rest vanish."""
-        condition, *sizes = printed(n)
-        state = dict(zip(family(n).symbols, sizes, strict=True))
-        changes = column(family(n).equations).xreplace({N: d * I / (b - mu)}).xreplace(state)
-        return changes - sp.Matrix([condition, *[0] * (len(sizes) - 1)])
+    return each_n(lambda n: step.same("it is the next-generation number", printed, alike(n)), most)
 
-    zero = same("at rest", residual, lambda n: sp.zeros(len(family(n).symbols), 1))
-    return zero | same("condition and sizes", printed, derived)
+
+def fraction_system(sizes: Model, printed: sp.Matrix) -> Steps:
+    """The printed fractions against the quotient rule, and against the model of fractions."""
+    yield step.same("the quotient rule gives it", printed, [*fraction_equations(sizes).values()])
+    inside = printed.xreplace({s: 1 + s - sum(fractions(sizes).symbols)})
+    yield step.same("so do the flows between the fractions", inside[1:], changes(sizes))
+
+
+def constant_sizes(sizes: Model, printed: sp.Matrix) -> Steps:
+    """The printed condition and sizes, against the model and the theorem's functions."""
+    condition, *state = printed
+    at_rest = sp.Tuple(*sizes.equations.values()).xreplace({N: d * I / (b - mu)})
+    left = at_rest.xreplace(dict(zip(sizes.symbols, state, strict=True)))
+    wanted = [condition, *[0] * (len(state) - 1)]
+    yield step.same(r"the sizes solve every equation but $\dot S$, the condition", wanted, [*left])
+    scale = -mu / (b - mu) / sojourns(sizes, mu)[f"e{len(sizes.infected) - 1}"]
+    derived = [
+        scale * theorems.constant_condition(sizes),
+        *theorems.constant_state(sizes, 1).values(),
+    ]
+    yield step.same(r"the condition is $G(\mu) = 1 - d/c\beta$", printed, derived)
 
 
 def homogeneous(family: Family, degree: int) -> Steps:
     """Multiplying every size by ``z`` multiplies every derivative by ``z**degree``."""
-    return same(
-        "homogeneity",
-        lambda n: column(family(n).rhs).xreplace({x: z * x for x in family(n).symbols}),
-        lambda n: z**degree * column(family(n).rhs),
+    yield from same(
+        "the system is homogeneous",
+        lambda n: [z**degree * f for f in family(n).rhs.values()],
+        lambda n: [
+            f.xreplace({x: z * x for x in family(n).symbols}) for f in family(n).rhs.values()
+        ],
     )
+    yield step.note("We read the paper's *no stability* as no asymptotic stability.")
 
 
-def lyapunov_factor(sizes: Model) -> sp.Expr:
-    """``W``, for which ``dL/dt = i W``."""
-    a = b + read(sizes).exits[-1]
-    return a * (theorems.r1t(sizes) * s - 1) + d * theorems.lyapunov_function(sizes)
-
-
-@cache
-def lyapunov(family: Family) -> Steps:
-    """``dL/dt = i W``, and ``W`` is negative at every corner but the disease-free one."""
-    steps = same(
-        "derivative",
-        lambda n: on_simplex(
-            fractions(family(n)).derivative(theorems.lyapunov_function(family(n))), family(n)
-        ),
-        lambda n: on_simplex(i * lyapunov_factor(family(n)), family(n)),
-    )
-    for n in STAGES:
-        shares, W = fractions(family(n)).symbols, lyapunov_factor(family(n))
-        corners = (W.xreplace({x: int(x == top) for x in shares}) for top in shares[1:])
-        steps[f"corners, n = {n}"] = all(ep.nonnegative(-value, strict=True) for value in corners)
-    return steps
-
-
-@cache
-def falling(family: Family) -> Steps:
+def falling(sizes: Model) -> Steps:
     """Every sojourn falls as ``z`` rises, and with them ``R(z)`` and ``G(z)``."""
-    steps = {}
-    for n in STAGES:
-        slopes = column(sojourns(family(n), z)).diff(z)
-        positive = {x: sp.Dummy(positive=True) for x in slopes.free_symbols}
-        steps[f"sojourns fall, n = {n}"] = all(x.is_negative for x in slopes.xreplace(positive))
-    return steps
+    slopes = sp.Tuple(*(time.diff(z) for time in sojourns(sizes, z).values()))
+    slopes = slopes.xreplace({x: sp.Dummy(positive=True) for x in slopes.free_symbols})
+    yield step.exact("each $p_X(z)$ falls", all(x.is_negative for x in slopes))
 
 
-@cache
-def growth(family: Family) -> Steps:
-    """``dL_z/dt = (z - mu) L_z + (z + a) (s R(z) - 1) I`` along the sizes, for every ``z``."""
+def lyapunov(sizes: Model) -> Steps:
+    """Theorems 2.11 and 3.8, on both sides of the threshold."""
+    shares, p = fractions(sizes), read(sizes)
+    W, L = theorems.lyapunov_factor(sizes), theorems.lyapunov_function(sizes)
+    inside = {s: 1 + s - sum(shares.symbols)}
+    yield step.same(r"$\dot L = iW$", i * W, shares.derivative(L), lambda f: f.xreplace(inside))
+    free, *corners = (W.xreplace({x: int(x == y) for x in shares.symbols}) for y in shares.symbols)
+    excess = (b + p.exits[-1]) * (threshold(sizes, True) - 1)
+    yield step.same("without infection, $W$ has the sign of the threshold less 1", free, excess)
+    for corner in corners:
+        yield step.sign("$W < 0$ at every other corner", -corner, strict=True)
+    for x in theorems.activation_chances(p, b):
+        yield step.sign("the weights are positive", x, strict=True)
+    if p.treated:
+        inflow = np.dot([*p.rm, p.r], shares.symbols[1:-1])
+        wanted = inflow - (theta + b - d * i) * tau
+        yield step.same(r"$\tau$ follows the infected", wanted, fraction_equations(sizes)["tau"])
+    yield step.given("LaSalle's principle")
 
-    def claimed(n: int) -> sp.Expr:
-        sizes = family(n)
-        excess = theorems.reproduction(sizes, z) * S / sizes.derived["N"] - 1
-        L = theorems.lyapunov_function(sizes, z)
-        return (z - mu) * L + (z + read(sizes).exits[-1]) * excess * I
 
-    def derived(n: int) -> sp.Expr:
-        return family(n).derivative(theorems.lyapunov_function(family(n), z))
+def trichotomy(family: Family, printed: Formula) -> Steps:
+    """Conjectures 2.13 and 3.10."""
+    yield from is_threshold(family, printed)
+    yield from same(
+        r"$\dot L_z$ is as the chapter says, for every $z$",
+        lambda n: theorems.lyapunov_growth(family(n), z),
+        lambda n: family(n).derivative(theorems.lyapunov_function(family(n), z)),
+    )
+    yield from each_n(lambda n: falling(family(n)))
+    yield step.note("The proof is ours. We read *a solution* as one with some infection.")
+    yield step.given("the Perron–Frobenius theorem")
 
-    return same("growth identity", claimed, derived) | falling(family) | lyapunov(family)
 
-
-@cache
-def equilibrium(family: Family) -> Steps:
+def equilibrium(sizes: Model) -> Steps:
     """The sojourns at ``g = b - d i`` solve every equation, and sum to 1 where ``G`` balances."""
-    steps = dict(falling(family))
-    for n in STAGES:
-        times, G = sojourns(family(n), g), endemic.balance(family(n), g)
-        unit_incidence = {b: g + d * i, cbeta: 1 / (s * i)}  # what is left is linear
-        infected = column(fraction_equations(family(n)))[1:, :].xreplace(unit_incidence).expand()
-        state = {sp.Symbol(x): time for x, time in times.items()}
-        steps[f"at rest, n = {n}"] = ep.identical(infected.xreplace(state), 0 * infected)
-        excess = 1 / cbeta - times["i"] + (b - g) / d * sum(times.values())
-        steps[f"sum, n = {n}"] = ep.identical(d * excess, G - 1 + d / cbeta)
-    return steps
-
-
-@cache
-def linearisation(family: Family) -> Steps:
-    """The response of the sizes to an incidence growing at ``z - mu``, which gives ``chi``."""
-    G, infectious, x = sp.symbols("G p_I x")
-    susceptible, everyone = (G - 1) / (x - d * i), -d * infectious / (x - d * i)
-    fed_back = cbeta * (s * infectious + i * susceptible - s * i * everyone)
-    chi = 1 - cbeta * s * infectious + cbeta * i * (1 - d / cbeta - G) / x
-    steps = {"chi": ep.identical((x - d * i) * (1 - fed_back), x * chi)}
-    for n in STAGES:
-        sizes = family(n)
-        times = sojourns(sizes, z)
-        response = [(endemic.balance(sizes, z) - 1) / (z - b), *times.values()]
-        linear = column(sizes.rhs).xreplace({cbeta: 0})
-        left = linear.xreplace(dict(zip(sizes.symbols, response, strict=True)))
-        incidence = sp.Matrix([-1, 1, *[0] * (len(response) - 2)])
-        steps[f"response, n = {n}"] = ep.identical(left + incidence, (z - mu) * sp.Matrix(response))
-    return steps
-
-
-@cache
-def local_stability() -> Steps:
-    """Without treatment: ``chi`` as a cubic less a quadratic, and the gap between their moduli."""
-    u, x, omega = sp.symbols("u x omega")
-    rest = {b: g + d * i, cbeta: (g + (d + delta) * i - g * s) / (s * i)}
-    A, B, C, M = g + delta + d, g + cbeta * i, d * i, g + delta * i / s
-    infectious = u * A / (cbeta * s * (x + A))
-    G = b * (1 - (delta + d) * infectious) / (g + x) + delta * infectious
-    chi = 1 - cbeta * s * infectious + cbeta * i * (1 - d / cbeta - G) / x
-    Phi = (x + A) * (x + B) * (x - C) - A * u * (x**2 + M * x - B * C)
-    bend = (omega**2 + B * C) ** 2
-    gap = (omega**2 + A**2) * (omega**2 + B**2) * (omega**2 + C**2) - A**2 * (
-        bend + (M * omega) ** 2
+    times, G = sojourns(sizes, g), theorems.balance(sizes, g)
+    unit_incidence = {b: g + d * i, cbeta: 1 / (s * i)}  # what is left is linear
+    _, *infected = (f.xreplace(unit_incidence).expand() for f in fraction_equations(sizes).values())
+    left = [f.xreplace({sp.Symbol(x): time for x, time in times.items()}) for f in infected]
+    yield step.same("the $p_X(g)$ solve the equations of the infected", left, [0] * len(left))
+    excess = d / cbeta - d * times["i"] + (b - g) * sum(times.values())
+    yield step.same(
+        r"the fractions sum to 1 where $G(g) = 1 - d/c\beta$", excess, G - 1 + d / cbeta
     )
-    split = omega**2 * (bend + ((B - C) * omega) ** 2 + A**2 * ((B - C) ** 2 - M**2))
-    total = same(
-        "total sojourn",
-        lambda n: z * sum(sojourns(seis(n), z).values()),
-        lambda n: 1 - (delta + d) * sojourns(seis(n), z)["i"],
+    yield from falling(sizes)
+
+
+def fate(family: Family, printed: str, ratio: str, bound: float = 1) -> Steps:
+    """The population's growth rate has the sign of ``ratio - bound``."""
+    yield from same(
+        r"$\dot N$ is as printed",
+        lambda n: family(n).expand(printed),
+        lambda n: family(n).derivative("N"),
     )
-    return (total | linearisation(seis) | equilibrium(seis)) | {
-        "cubic": ep.identical((x * (g + x) * (x + A) * chi).xreplace(rest), Phi.xreplace(rest)),
-        "moduli": ep.identical(gap, split),
-        "gap": ep.identical((B - C - M).xreplace(rest), (b * (1 - s) / s).xreplace(rest)),
-    }
+    rate, excess = ep.parse(printed).subs({N: 1, I: i}), (ep.parse(ratio) - bound) * (mu + d * i)
+    yield step.same(r"$\dot N/N$ changes sign where the ratio meets its bound", excess, rate)
 
 
-def population_growth(family: Family, printed: str = GROWTH) -> Steps:
-    """The printed ``dN/dt`` against the sum of the model's equations."""
-    return same("dN/dt", lambda n: family(n).expand(printed), lambda n: family(n).derivative("N"))
+def oscillation(witness: Values, small: Values, end: float, name: str) -> Steps:
+    """Refute global stability twice: by the eigenvalues, and by a run to ``end`` that cycles.
+
+    ``small`` is a witness with fewer stages, on which the Jacobian and ``chi`` must agree.
+    """
+    other = experiments.spectrum(small)[0]
+    near, far = (abs(theorems.characteristic(small, x)) for x in (other, 1j * abs(other)))
+    yield step.confirmed(
+        rf"a setting with $n = {len(read(small).k)}$ is unstable too, by the Jacobian and by $\chi$",
+        other.real > 0 and near < 1e-3 * far,
+    )
+    found = ep.equilibria(*fractions_for(witness), at={"s": 1})
+    alone, leading = (
+        found.complete and [x.endemic for x in found] == [False, True],
+        found[-1].eigenvalues[0],
+    )
+    before, last = experiments.orbit(witness, end)["i"][1:].reshape(10, -1)[-2:]
+    lasting = abs(np.ptp(last) / np.ptp(before) - 1) < 1e-3 and last.max() > 1.2 * last.min() > 0
+    yield step.counterexample(
+        f"With {step.listed(witness)}, the threshold is {theorems.r1t(witness):.4f}. The one endemic "
+        rf"equilibrium has eigenvalues ${number(leading.real, 2)} \pm {number(leading.imag, 3)}"
+        rf"\sqrt{{-1}}$, and a solution cycles with $i$ between {last.min():.5f} and "
+        f"{last.max():.5f}. These rates are far from those of tuberculosis.",
+        {
+            "exact elimination finds one endemic equilibrium, unstable": alone and leading.real > 0,
+            "a simulation keeps oscillating": lasting,
+        },
+        equilibria_code(name),
+    )
+
+
+def equilibria_code(witness: str) -> str:
+    """Lines that show the equilibria of one of the witnesses."""
+    return (
+        "from epilib.papers.ouaro2017 import fractions_for, witnesses\n"
+        f'ep.equilibria(*fractions_for(witnesses.{witness}), at={{"s": 1}})'
+    )
