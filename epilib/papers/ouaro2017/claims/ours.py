@@ -84,7 +84,9 @@ def _lyapunov(n: int) -> Steps:
     fall = sum(parts["H"].diff(y) * f for y, f in fraction_equations(sizes).items())
     left = fall - g * parts["eta_star"] * (i - i_star) + parts["square"]
     free = {s: sp.Symbol("free")}
-    yield from step.cycles(left, parts["cycles"], lambda f: theorems.at_endemic(sizes, f.xreplace(free)))
+    yield from step.cycles(
+        left, parts["cycles"], lambda f: theorems.at_endemic(sizes, f.xreplace(free))
+    )
 
 
 @claim(
@@ -120,7 +122,7 @@ def one_stage(divergence: str = "-cbeta*(1 - e1 - i)/e1^2 - (cbeta - d)/e1 - k1/
 
 @claim(
     "Section 2.4 (few stages)",
-    rf"{UNTREATED} and $n = 2$ or 3, the endemic fractions are globally stable for $d\,i^* > b$ too.",
+    rf"{UNTREATED} and $n = 2$ or 3, global stability holds for $d\,i^* > b$ too.",
     "ouaro-one-stage",
     ours=True,
 )
@@ -150,28 +152,25 @@ def few_stages(threshold: float = 1) -> Steps:
     ours=True,
 )
 def away_from_hopf() -> Steps:
-    def never_zero(n: int) -> Steps:
-        sizes, p = seits(n), read(seits(n))
-        R, G = (f(p, g + x).diff(x) for f in (theorems.reproduction, theorems.balance))
-        wanted = -sp.prod(g + q for q in [*p.exits, p.theta]) * (s_star * R + cbeta * i_star * G)
-        text = r"the Jacobian's determinant is a multiple of $s^*R'(g) + c\beta\,i^*G'(g)$"
-        yield _at_rest(text, sizes, wanted.subs(x, 0), _determinant(sizes).subs(x, 0))
-        yield from steps.falling(sizes)
-
-    yield from steps.each_n(never_zero, 2)
+    yield from steps.each_n(lambda n: steps.equilibrium(seits(n)))
+    sizes, p = seits(1), read(seits(1))
+    slope = theorems.balance(p, g + x).diff(x)
+    wanted = -sp.prod(g + q for q in [*p.exits, p.theta]) * cbeta * i_star * slope
+    text = "for $n = 1$, the Jacobian's determinant is a multiple of $G'(g)$"
+    yield _at_rest(text, sizes, wanted.subs(x, 0), _determinant(sizes).subs(x, 0))
     yield step.given("the principle of linearised stability")
 
 
 @claim(
     "Steady population (Hopf point)",
-    r"With treatment, $R_{2T} = 1$ and an equilibrium that attracts locally, $N$ can still tend to 0.",
+    r"With $R_{2T} = 1$ and an equilibrium that attracts locally, $N$ can still tend to 0.",
     "ouaro-hopf",
     ours=True,
 )
 def at_hopf(witness: Values = witnesses.HOPF) -> Steps:
     pair, _, third, *_ = experiments.spectrum(witness)
     critical = abs(pair.real) + abs(theorems.r2t(witness) - 1) < 1e-8 and third.real < 0
-    rates = step.listed({y: witness[y] for y in witness if witness[y] != witnesses.CYCLE.get(y)})
+    rates = steps.listed({y: witness[y] for y in witness if witness[y] != witnesses.CYCLE.get(y)})
     yield step.confirmed(
         f"the cycle's rates with {rates} give a Hopf point with $R_{{2T}} = 1$", critical
     )
@@ -180,7 +179,7 @@ def at_hopf(witness: Values = witnesses.HOPF) -> Steps:
     run = ep.simulate(model_for(witness), witness, {"S": 0.99, "I": 0.01}, times, rtol=1e-9)
     slope = np.polyfit(np.log(times[4000:]), np.log(run["N"][4000:]), 1)[0]
     yield step.supported(
-        rf"it is supercritical, the normal form gives $N \propto t^{{{power:.5f}}}$, and a simulation "
+        rf"it is supercritical, the normal form gives $N \propto t^{{{power:.5f}}}$, and a run "
         f"from $t = 4$ to 8 gives the power ${slope:.5f}$",
         cubic < 0 and power < 0 and abs(slope / power - 1) < 0.1,
     )

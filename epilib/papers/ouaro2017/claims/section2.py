@@ -143,8 +143,8 @@ def untreated_conjecture(witness: Values = ECHO, small: Values = ECHO_FOUR_STAGE
 
 @claim(
     "Conjecture 2.13",
-    r"If $R_1 \le 1$, then $S \to \infty$, and the infected vanish, level off or grow without bound "
-    "as $R_0 < 1$, $= 1$ or $> 1$.",
+    r"If $R_1 \le 1$, then $S \to \infty$, and the infected vanish, level off or grow without "
+    "bound as $R_0 < 1$, $= 1$ or $> 1$.",
     "ouaro-sizes",
 )
 def conjecture_2_13(printed: Formula = paper.r0) -> Steps:

@@ -22,7 +22,7 @@ claim = ledger.claim
 
 @claim(
     "Section 5 (recovery rate)",
-    r"The rate $\theta$ of return from treatment is in neither $R_T$ nor $R_{1T}$, but raises $i^*$.",
+    r"The recovery rate $\theta$ of the treated is in no threshold, but raises $i^*$.",
     "ouaro-theta",
 )
 def recovery_rate(direction: int = 1) -> Steps:
@@ -50,7 +50,7 @@ def latent_deaths(witness: Values = BACKWARD) -> Steps:
     start, level = {"S": 400, "E1": 100, "E2": 400, "I": 100}, stable[-1].state["i"]
     run = ep.simulate(model_for(witness), witness, start, [0, 10], atol=1e-20)
     yield step.counterexample(
-        f"With {step.listed(witness)}, $R_1 = {R1:.3f}$ and $R_0 = {R0:.3f}$. Yet the fractions have "
+        f"With {steps.listed(witness)}, $R_1 = {R1:.3f}$ and $R_0 = {R0:.3f}$. Yet there is "
         f"a stable endemic equilibrium, with $i^* = {level:.4f}$. From {step.listed(start)} they "
         "reach it, and the population vanishes. So Theorem 2.11 and Table 2 do not carry over.",
         {
@@ -94,7 +94,7 @@ def stochastic_ending(likely: float = 0.5) -> Steps:
         result = ending(figure)
         low, high = result.interval
         yield step.supported(
-            f"the population of Figure {figure} regrows in {result.regrew} of {result.runs:,} exact "
+            f"the population of Figure {figure} regrows in {result.regrew} of {result.runs:,} "
             f"stochastic runs (seed {experiments.SEED}; 95% interval {low:.3f} to {high:.3f})",
             low > likely and not result.undecided,
         )

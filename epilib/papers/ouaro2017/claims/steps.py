@@ -13,7 +13,7 @@ from epilib.ledger import Steps
 from epilib.model import Model, Values
 from epilib.model.notation import number
 from epilib.papers.ouaro2017 import experiments, theorems
-from epilib.papers.ouaro2017.models import fraction_equations, fractions, fractions_for
+from epilib.papers.ouaro2017.models import fraction_equations, fractions, fractions_for, seis
 from epilib.papers.ouaro2017.printed import I, N, b, cbeta, d, i, mu, s, stages, tau, theta
 from epilib.papers.ouaro2017.rates import read, sojourns
 
@@ -170,7 +170,7 @@ def oscillation(witness: Values, small: Values, end: float, name: str) -> Steps:
     other = experiments.spectrum(small)[0]
     near, far = (abs(theorems.characteristic(small, x)) for x in (other, 1j * abs(other)))
     yield step.confirmed(
-        rf"a setting with $n = {len(read(small).k)}$ is unstable too, by the Jacobian and by $\chi$",
+        rf"a case with $n = {len(read(small).k)}$ is unstable too, by the Jacobian and by $\chi$",
         other.real > 0 and near < 1e-3 * far,
     )
     found = ep.equilibria(*fractions_for(witness), at={"s": 1})
@@ -181,7 +181,7 @@ def oscillation(witness: Values, small: Values, end: float, name: str) -> Steps:
     before, last = experiments.orbit(witness, end)["i"][1:].reshape(10, -1)[-2:]
     lasting = abs(np.ptp(last) / np.ptp(before) - 1) < 1e-3 and last.max() > 1.2 * last.min() > 0
     yield step.counterexample(
-        f"With {step.listed(witness)}, the threshold is {theorems.r1t(witness):.4f}. The one endemic "
+        f"With {listed(witness)}, the threshold is {theorems.r1t(witness):.4f}. The one endemic "
         rf"equilibrium has eigenvalues ${number(leading.real, 2)} \pm {number(leading.imag, 3)}"
         rf"\sqrt{{-1}}$, and a solution cycles with $i$ between {last.min():.5f} and "
         f"{last.max():.5f}. These rates are far from those of tuberculosis.",
@@ -199,3 +199,8 @@ def equilibria_code(witness: str) -> str:
         "from epilib.papers.ouaro2017 import fractions_for, witnesses\n"
         f'ep.equilibria(*fractions_for(witnesses.{witness}), at={{"s": 1}})'
     )
+
+
+def listed(values: Values) -> str:
+    """Values in the paper's notation."""
+    return step.listed(values).replace(ep.tex("cbeta"), seis().tex("cbeta"))
