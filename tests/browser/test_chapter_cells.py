@@ -8,7 +8,7 @@ import pytest
 
 from . import harness
 
-SHOWN = """(cell) => [...cell.querySelectorAll(".what-if-plot > svg, .what-if-message")]
+SHOWN = """(cell) => [...cell.querySelectorAll(".what-if-panels svg g, .what-if-message")]
     .map((part) => part.innerHTML).join("")"""
 
 

@@ -129,21 +129,13 @@
     }
 
     draw() {
-      this.legend.replaceChildren();
       this.marks?.replaceChildren();
-      this.plane?.clear();
-      if (!this.outcome) return this.plot.clear();
+      if (this.outcome?.plan !== this.plan) this.list(this.outcome?.plan);
+      if (!this.outcome) return [this.plot, this.plane].forEach((frame) => frame?.clear());
       const { plan, times, curves, thresholds, regime, orbits, equilibria } = this.outcome;
       const shown = thresholds.map((value, i) => `<span>${plan.labels.thresholds[i]} = ${WhatIf.format(value)}</span>`);
       const verdict = regime < 0 ? "" : `<strong>${plan.labels.regimes[regime]}</strong>`;
       this.line.innerHTML = [shown.join(", "), verdict].filter(Boolean).join(": ");
-      this.note.textContent = plan.note ?? "";
-      this.readouts = ['<span class="what-if-maths"><i>t</i></span>', ...plan.labels.curves].map((label, i) => {
-        const key = element(this.legend, "span", "what-if-key");
-        if (i) WhatIf.sample(key, plan.styles[i - 1]);
-        element(key, "span", "", { innerHTML: `${label} =` });
-        return element(key, "span", "what-if-value");
-      });
       const shownNow = { times, curves, orbits, equilibria, styles: plan.styles, log: this.log.checked };
       this.plot.draw(shownNow);
       if (!this.plane) return;
@@ -154,6 +146,20 @@
         WhatIf.sampleDot(key, kind);
         key.append(`${kind} (${WhatIf.format(x)}, ${WhatIf.format(y)})`);
       }
+    }
+
+    /** The legend and the note of a plan, or none. */
+    list(plan) {
+      this.plan = plan;
+      this.legend.replaceChildren();
+      if (!plan) return;
+      this.note.textContent = plan.note ?? "";
+      this.readouts = ['<span class="what-if-maths"><i>t</i></span>', ...plan.labels.curves].map((label, i) => {
+        const key = element(this.legend, "span", "what-if-key");
+        if (i) WhatIf.sample(key, plan.styles[i - 1]);
+        element(key, "span", "", { innerHTML: `${label} =` });
+        return element(key, "span", "what-if-value");
+      });
     }
 
     readOff(index) {

@@ -5,15 +5,16 @@
   const SEEDS = 32;
   const ITERATIONS = 30;
   const NEUTRAL = 1e-7;
+  const [ROUGH, FINE] = [10, 36]; // bits of a spectral radius, for a scale and for a sign
   const KINDS = ["stable", "undecided", "unstable"];
 
-  /** The spectral radius by Gelfand's formula, the limit of |K^m|^(1/m), with m = 2, 4, 8, ... */
-  function spectralRadius(entries) {
+  /** The spectral radius by Gelfand's formula, the limit of |K^m|^(1/m), with m = 2, 4, 8, ... Each squaring gives a bit. */
+  function spectralRadius(entries, bits = 60) {
     const n = Math.round(Math.sqrt(entries.length));
     const a = Float64Array.from(entries);
     const b = new Float64Array(n * n);
     let logarithm = 0;
-    for (let k = 0; k < 60; k++) {
+    for (let k = 0; k < bits; k++) {
       const norm = largest(a);
       if (norm === 0) return 0;
       logarithm += Math.log(norm) / 2 ** k;
@@ -49,13 +50,13 @@
 
   /** The growth rate over the fastest rate. For a flow, Cayley's transform turns the half-plane into the disc. */
   function growth(slopes, n, discrete) {
-    const fastest = spectralRadius(slopes);
-    if (discrete) return (spectralRadius(shifted(slopes, n, 1, 1)) - 1) / fastest;
-    return spectralRadius(quotient(shifted(slopes, n, 2 * fastest, 1), shifted(slopes, n, 2 * fastest, -1), n)) - 1;
+    const fastest = spectralRadius(slopes, ROUGH);
+    if (discrete) return (spectralRadius(shifted(slopes, n, 1, 1), FINE) - 1) / fastest;
+    return spectralRadius(quotient(shifted(slopes, n, 2 * fastest, 1), shifted(slopes, n, 2 * fastest, -1), n), FINE) - 1;
   }
 
   /** Whether the slowest rate is negligible beside the fastest. */
-  const singular = (slopes, n) => !(spectralRadius(quotient(shifted(slopes, n, 1, 0), slopes, n)) * spectralRadius(slopes) < 1 / NEUTRAL);
+  const singular = (slopes, n) => !(spectralRadius(quotient(shifted(slopes, n, 1, 0), slopes, n), ROUGH) * spectralRadius(slopes, ROUGH) < 1 / NEUTRAL);
 
   /** Put seed number k into x: a run's end or mean, a state with an infection of any size, or an unlike state. */
   function seed(k, states, scale, infected, x) {

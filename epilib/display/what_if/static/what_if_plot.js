@@ -77,17 +77,33 @@
     node(parent, "path", { class: `what-if-${kind}`, d, "stroke-dasharray": dashes.join(" ") }).style.setProperty("--curve", colour);
   }
 
-  /** Path data through these pixels, with a gap wherever one is undefined, and one point for each pixel. */
+  /** Path data through these pixels, with a gap wherever one is undefined. Points along a straight run are left out. */
   function path(xs, ys) {
     let data = "";
-    let pen = "M";
+    let from = -1; // the last point written, since the last gap
     for (let i = 0; i < xs.length; i++) {
-      const known = Number.isFinite(xs[i] + ys[i]);
-      const moved = pen === "M" || i === xs.length - 1 || Math.round(xs[i]) !== Math.round(xs[i - 1]) || Math.round(ys[i]) !== Math.round(ys[i - 1]);
-      if (known && moved) data += `${pen}${Math.round(xs[i] * 10) / 10} ${Math.round(ys[i] * 100) / 100}`;
-      pen = known ? "L" : "M";
+      if (!Number.isFinite(xs[i] + ys[i])) from = -1;
+      else if (from < 0 || !straight(xs, ys, from, i + 1)) {
+        data += `${from < 0 ? "M" : "L"}${Math.round(xs[i] * 10) / 10} ${Math.round(ys[i] * 100) / 100}`;
+        from = i;
+      }
     }
     return data;
+  }
+
+  /** Whether every point between two, at most 16 apart, is within a tenth of a pixel of the segment that joins them. */
+  function straight(xs, ys, from, to) {
+    if (to >= xs.length || to - from > 16) return false;
+    const dx = xs[to] - xs[from];
+    const dy = ys[to] - ys[from];
+    const scale = 1 / (dx * dx + dy * dy + 1e-30);
+    for (let i = from + 1; i < to; i++) {
+      const x = xs[i] - xs[from];
+      const y = ys[i] - ys[from];
+      const share = Math.min(1, Math.max(0, (x * dx + y * dy) * scale));
+      if (!((x - share * dx) ** 2 + (y - share * dy) ** 2 < 0.01)) return false;
+    }
+    return true;
   }
 
   /** An arrow on a solution, given its pixels; none if it hardly moves. */
@@ -108,7 +124,9 @@
   /** A picture that follows its container's width. A subclass has draw(shown). */
   class Frame {
     constructor(container) {
-      this.svg = node(container, "svg", { "aria-hidden": "true" });
+      this.root = node(container, "svg", { "aria-hidden": "true" });
+      this.labels = node(this.root, "g", {});
+      this.svg = node(this.root, "g", {});
       this.shown = null;
       this.width = container.clientWidth;
       new ResizeObserver(() => {
@@ -121,6 +139,20 @@
     clear() {
       this.shown = null;
       this.svg.replaceChildren();
+      this.labels.replaceChildren();
+    }
+
+    /** Put these [x, y, anchor, text] in place of the last. Text is slow to lay out, so what has not changed stays. */
+    label(wanted) {
+      const nodes = this.labels.children;
+      wanted.forEach(([x, y, anchor, text], i) => {
+        const label = nodes[i] ?? node(this.labels, "text", {});
+        for (const [name, value] of Object.entries({ x, y, "text-anchor": anchor })) {
+          if (label.getAttribute(name) !== String(value)) label.setAttribute(name, value);
+        }
+        if (label.textContent !== text) label.textContent = text;
+      });
+      while (nodes.length > wanted.length) this.labels.lastChild.remove();
     }
 
     /** Draw the axes and set the scales x and y. Returns the part that clips whatever falls below the log axis. */
@@ -130,7 +162,7 @@
       const width = Math.max(this.width, 200);
       const height = Math.round(Math.min(300, Math.max(210, width * (shown.orbits ? 0.8 : 0.43))));
       const bottom = (this.bottom = height - MARGIN.bottom);
-      this.clear();
+      svg.replaceChildren();
       this.shown = shown;
       const labels = marks.map((mark) => format(log ? Number(`1e${mark}`) : mark));
       const left = (this.left = 10 + 7 * Math.max(5, ...labels.map((label) => label.length)));
@@ -138,18 +170,17 @@
       this.x = (t) => left + ((t - start) / (end - start)) * inner;
       const level = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
       this.y = (value) => level(log ? Math.max(Math.log10(Math.max(value, 0)), low - (high - low)) : value);
-      svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-      for (const [i, mark] of marks.entries()) {
-        const y = level(mark);
-        node(svg, "line", { class: "what-if-grid", x1: left, x2: width - MARGIN.right, y1: y, y2: y });
-        node(svg, "text", { x: left - 8, y: y + 4, "text-anchor": "end" }, labels[i]);
-      }
-      for (const mark of ticks(start, end, inner / (shown.orbits ? 48 : 60))) {
-        const x = this.x(mark);
-        node(svg, "line", { class: "what-if-axis", x1: x, x2: x, y1: bottom, y2: bottom + 4 });
-        node(svg, "text", { x, y: bottom + 18, "text-anchor": "middle" }, format(mark, 6));
-      }
-      node(svg, "path", { class: "what-if-axis", d: `M${left} ${MARGIN.top}V${bottom}H${width - MARGIN.right}` });
+      const box = `0 0 ${width} ${height}`;
+      if (this.root.getAttribute("viewBox") !== box) this.root.setAttribute("viewBox", box);
+      const across = ticks(start, end, inner / (shown.orbits ? 48 : 60));
+      const grid = marks.map((mark) => `M${left} ${level(mark)}h${inner}`);
+      const notches = across.map((mark) => `M${this.x(mark)} ${bottom}v4`);
+      node(svg, "path", { class: "what-if-grid", d: grid.join("") });
+      node(svg, "path", { class: "what-if-axis", d: `M${left} ${MARGIN.top}V${bottom}h${inner}${notches.join("")}` });
+      this.label([
+        ...marks.map((mark, i) => [left - 8, Math.round(level(mark)) + 4, "end", labels[i]]),
+        ...across.map((mark) => [Math.round(this.x(mark)), bottom + 18, "middle", format(mark, 6)]),
+      ]);
       return node(svg, "svg", { width, height: bottom + 2 });
     }
   }

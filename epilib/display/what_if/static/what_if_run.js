@@ -3,7 +3,8 @@
 (function (WhatIf) {
   "use strict";
 
-  const RTOL = 2e-8;
+  const [TIGHT, LOOSE] = [2e-8, 2e-7];
+  const COSTLY = 1e5; // steps times compartments, from which a plan's first run settles for the loose tolerance
   const MAX_POINTS = 4001;
   const MAX_MAP_STEPS = 3e5;
   const MAX_SWITCHES = 1e4;
@@ -85,7 +86,7 @@
     });
     const breaks = events.map(({ time }) => time).filter((time) => start < time && time < end);
     const jumps = plan.discrete ? [] : switchTimes(model.levels, x, p, start, end);
-    const integrator = new WhatIf.Integrator(model, p, x, end - start, RTOL, troughs);
+    const integrator = new WhatIf.Integrator(model, p, x, end - start, plan.rtol ?? TIGHT, troughs);
     const longest = plan.timed || model.conditions.length ? (end - start) / 1000 : Infinity;
     const change = new Float64Array(x.length);
     const states = new Float64Array(times.length * x.length);
@@ -115,6 +116,7 @@
       troughs.mark(x);
     }
     states.set(x, row * x.length);
+    plan.rtol ??= integrator.steps * x.length > COSTLY ? LOOSE : TIGHT;
     return states;
   }
 
@@ -200,7 +202,9 @@
     const plan = spec.plans[spec.selector ? settings.get(spec.selector) : 0];
     const model = compiled(plan);
     const times = outputTimes(spec, settings.get("t"), plan.discrete);
-    const runs = model.starts.map((start) => follow(plan, Float64Array.from(evaluate(start, 0, null, [...settings.values()])), times));
+    const starts = model.starts.map((start) => Float64Array.from(evaluate(start, 0, null, [...settings.values()])));
+    if (!plan.rtol) follow(plan, starts[0], times); // chooses the tolerance
+    const runs = starts.map((p) => follow(plan, p, times));
     const curves = along(model.curves, plan.curveCount, runs[0], times);
     const last = runs[0].states.slice(-plan.compartments.length);
     const numbers = [...runs[0].p, times.at(-1), ...last, ...curves.flatMap(summaries)];
