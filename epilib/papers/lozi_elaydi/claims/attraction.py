@@ -105,6 +105,8 @@ def _limit_set_steps() -> Steps:
         gain = theorems.formula(put("alpha*E1 + a*I1 - (1 - b)*(alpha*E + a*I)", E1=E1, I1=I1))
         yield step.sign("$V$ keeps a share $1 - b$ or more", gain)
         yield step.sign("$S$ recovers while $g$ is small", S1 - put("Lambda + (1 - d - g)*S"))
+        totals, plane = [model.derived["N"], S1 + E1 + I1], dict(S="Lambda/d - E - I", gamma=0)
+        yield same(r"if $\gamma = 0$, the plane $N = N^*$ stays", totals, ["Lambda/d"] * 2, **plane)
     yield from step.rests_on(always_stable)
 
 
@@ -122,7 +124,7 @@ def global_without_recovery(printed: sp.Matrix = slides.SYSTEM_1) -> Steps:
 @ledger.claim(
     "Section A.4 (global, with recovery)",
     rf"With $N^*$ and admissible rates, {ATTRACTS} and $a + \eta \bar g \le 1$: so whenever "
-    r"$r_1 = 0$ or $d + \alpha + r_1 \le 1/e$, for any $r_2$ and $\gamma$.",
+    r"$r_1 = 0$ or $d + \alpha + r_1 \le 1/3$. If $\gamma = 0$, this holds with $N(t)$ too.",
     "lozi-recovery",
     ours=True,
 )
@@ -146,7 +148,7 @@ def global_with_recovery() -> Steps:
 @ledger.claim(
     "Section A.4 (global, slow activation)",
     rf"With either total and admissible rates, {ATTRACTS}, $a + \hat g \le 1$ and "
-    r"$\alpha(d + \gamma) \le db(1 + a/(2\mu_1))$: so whenever $\alpha \le d$ and $a \le 1/e$.",
+    r"$\alpha(d + \gamma) \le db(1 + a/(2\mu_1))$: so whenever $\alpha \le d$ and $a \le 1/3$.",
     "lozi-slow",
     ours=True,
 )
@@ -176,11 +178,8 @@ def global_with_slow_activation() -> Steps:
 def global_without_deaths(
     printed: sp.Matrix = slides.SYSTEM_1, longest_exit: sp.Expr = LONGEST_EXIT
 ) -> Steps:
-    point = dict(S="1 - E - I", E="(v + b*y)/alpha", I="y", Lambda="d", gamma=0)
-    for model in map(endogenous, TOTALS):
-        yield same(FLOWS, printed, next_state(model))
-        total = [model.derived["N"], sum(printed)]
-        yield same("the totals agree on the invariant plane $N = N^*$", total, [1, 1], **point)
+    point = dict(S="1 - E - I", E="(v + b*y)/alpha", I="y", gamma=0)
+    yield from (same(FLOWS, printed, next_state(endogenous(total))) for total in TOTALS)
     room, m = put("alpha - (alpha + b)*y"), put("(1 - a)*(1 - b) - (1 - alpha - b)*g - kappa*ell")
     later, force = put(room, y="y + v"), put("g*ell - a*b*y", ell=room)
     motion = ["y + v", put(m * put("v") + put(force, y="y + v", g="g + kappa*v"), ell=later)]
@@ -222,7 +221,7 @@ def _all_settle(model: Model, steps: int) -> bool:
 )
 def global_stability(steps: int = STEPS) -> Steps:
     yield step.undecided(
-        r"With $N^*$ it is open only in part of the region $r_1 > 0$, $d + \alpha + r_1 > 1/e$. "
+        r"With $N^*$ it is open only in part of the region $r_1 > 0$, $d + \alpha + r_1 > 1/3$. "
         r"With $N(t)$ it is also open in part of $\alpha > d$, $\gamma > 0$."
     )
     yield from step.rests_on(global_with_slow_activation, global_without_deaths)
