@@ -11,7 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 from scipy import sparse
 
-from epilib.model.expressions import TIME
+from epilib.model.expressions import TIME, differentiate
 from epilib.model.slopes import Tangent
 
 if TYPE_CHECKING:
@@ -85,9 +85,14 @@ class Numeric:
         )
         return np.where(abs(matrix) < 1e-100, 0, matrix) if self._kinked else matrix
 
-    def slopes(self, t: float, x: Any, p: Any) -> sparse.csr_array:
-        """The derivative of each flow's rate in each compartment. Nothing is compiled."""
+    def slopes(self, t: float, x: Any, p: Any) -> Any:
+        """The derivative of each flow's rate in each compartment.
+
+        For a :attr:`large` model the matrix is sparse, and nothing is compiled.
+        """
         model = self._model
+        if not self.large:
+            return np.array(self._slopes(t, x, p), dtype=float).reshape(-1, len(x))
         column = {symbol: j for j, symbol in enumerate(model.symbols)}
         names = [TIME, *column, *self._parameters]
         point = dict(zip(names, np.r_[t, x, p].astype(float), strict=True))
@@ -107,6 +112,11 @@ class Numeric:
     @cached_property
     def _kinked(self) -> bool:
         return any(rate.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs) for rate in self._model.rates)
+
+    @cached_property
+    def _slopes(self) -> Callable[..., list[Any]]:
+        model = self._model
+        return self.compile(differentiate(rate, x) for rate in model.rates for x in model.symbols)
 
     @cached_property
     def _rates(self) -> Callable[..., list[Any]]:
