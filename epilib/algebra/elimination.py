@@ -18,6 +18,7 @@ MAX_TERMS = 150
 MAX_DEGREE = 40
 MAX_DIVIDED = 6  #: the degree up to which two polynomials are divided by each other
 DIGITS = 80
+_LARGE = "the polynomials grow too large"
 
 Step = tuple[int, PolyElement, PolyElement]  # unknown, numerator, denominator
 
@@ -57,6 +58,8 @@ def _solve(
         system = [p for p in system if p]
         if not all(nonzero) or any(map(_never_zero, system)):
             return
+        if any(len(p) > 2 * MAX_TERMS for p in system):
+            raise Undecided(_LARGE)
         pivots = _pivots(system)
         if not pivots or not pivots[0][2].is_ground:
             break
@@ -179,6 +182,8 @@ def _eliminate(polynomials: list[PolyElement], step: Step) -> list[PolyElement]:
         if (degree := polynomial.degree(unknown)) > 0:
             result = polynomial.coeff_wrt(unknown, degree)
             for power in range(degree - 1, -1, -1):
+                if len(result) * len(top) > MAX_TERMS**2 / 4:
+                    raise Undecided(_LARGE)
                 result = result * top + polynomial.coeff_wrt(unknown, power) * bottom ** (
                     degree - power
                 )
@@ -186,7 +191,7 @@ def _eliminate(polynomials: list[PolyElement], step: Step) -> list[PolyElement]:
             if not bottom.is_ground and (
                 len(result) > MAX_TERMS or max(result.degrees()) > MAX_DEGREE
             ):
-                raise Undecided("the polynomials grow too large")
+                raise Undecided(_LARGE)
         results.append(polynomial)
     return results
 

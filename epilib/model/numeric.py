@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 from scipy import sparse
+from sympy.printing.numpy import NumPyPrinter
 
 from epilib.model.expressions import TIME, differentiate
 from epilib.model.slopes import Tangent
@@ -43,8 +44,11 @@ def _compiled(formulas: tuple[sp.Expr, ...], arguments: tuple[Any, ...]) -> Call
     # Integers beyond 64 bits would reach NumPy as objects.
     large = {n: sp.Float(n, 17) for f in body for n in f.atoms(sp.Integer) if abs(n) > 2**62}
     body = [formula.xreplace(large) for formula in body]
-    share = len(body) > 200  # a large Jacobian repeats its entries
-    return sp.lambdify(signature, body, modules="numpy", cse=share, docstring_limit=0)
+    options = {}
+    if len(body) > 200:  # a large model repeats its terms, and sorting them would be slow
+        printer = NumPyPrinter({"fully_qualified_modules": False, "inline": True, "order": "none"})
+        options = {"printer": printer, "cse": partial(sp.cse, order="none", list=False)}
+    return sp.lambdify(signature, body, "numpy", docstring_limit=0, **options)
 
 
 class Numeric:

@@ -1,6 +1,5 @@
 """The value and the gradient of formulas at one point, in one pass over each."""
 
-import functools
 import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
@@ -39,6 +38,8 @@ class Tangent:
 
     def _linearise(self, formula: sp.Expr) -> tuple[Any, Slopes]:
         if not formula.args:
+            if not isinstance(formula, sp.Expr):  # the data of a table
+                return formula, {}
             return self._number(formula), {}
         if isinstance(formula, sp.Piecewise | sp.Min | sp.Max | sp.Abs):
             return self._branch(formula)
@@ -54,10 +55,8 @@ class Tangent:
             value = values[0] ** values[1]
             partials = [values[1] * values[0] ** (values[1] - 1) for _ in moving]
         else:
-            slots, *smooth = _partials(formula.func, len(values))
-            point = dict(zip(slots, map(sp.S, values), strict=True))
             value = self._number(formula.func(*values))
-            partials = [self._number(smooth[i].xreplace(point)) for i in moving]
+            partials = [self._number(_partial(formula.func(*values, evaluate=False), i)) for i in moving]
         slopes: Slopes = {}
         for i, partial in zip(moving, partials, strict=True):
             for x, slope in gradients[i].items():
@@ -109,11 +108,12 @@ def positive(formula: sp.Expr) -> sp.Expr:
     return formula.xreplace({s: sp.Symbol(s.name, positive=True) for s in formula.free_symbols})
 
 
-@functools.cache
-def _partials(function: Any, count: int) -> tuple[Any, ...]:
-    """Symbols for a function's arguments, and its derivative in each, between its jumps."""
-    slots = sp.symbols(f"x:{count}", cls=sp.Dummy)
-    if function is sp.Mod:
-        return slots, sp.S.One, -sp.floor(slots[0] / slots[1])
-    stepped = function in (sp.floor, sp.ceiling)
-    return slots, *(sp.S.Zero if stepped else function(*slots).diff(x) for x in slots)
+def _partial(call: sp.Function, index: int) -> sp.Expr:
+    """A function's derivative in one argument, between its jumps."""
+    if isinstance(call, sp.Mod):
+        return -sp.floor(call.args[0] / call.args[1]) if index else sp.S.One
+    if isinstance(call, sp.floor | sp.ceiling):
+        return sp.S.Zero
+    x = sp.Dummy()
+    moved = call.func(*call.args[:index], x, *call.args[index + 1 :])
+    return moved.diff(x).xreplace({x: call.args[index]})

@@ -14,13 +14,13 @@ from epilib.analysis.checks import check_equilibrium
 from epilib.analysis.conservation import conservation_laws, conserved
 from epilib.analysis.equilibria.search import search
 from epilib.analysis.threshold.disease_free import (
-    State,
     Uninfected,
     ask_for_population,
     describe,
     require_analysable,
 )
 from epilib.analysis.threshold.reproduction import floats
+from epilib.analysis.threshold.steady import State
 from epilib.errors import ModelError, ModelWarning
 from epilib.model import Model, Values
 from epilib.model.expressions import exact

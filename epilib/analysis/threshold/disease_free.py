@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy.cluster.hierarchy import DisjointSet
-from sympy.solvers.solveset import NonlinearError
 
 from epilib.analysis.checks import trial_values
 from epilib.analysis.conservation import conserved
 from epilib.analysis.threshold.routes import Links, reached, transfers
+from epilib.analysis.threshold.steady import State, blocks, closed_forms, jacobian, settled
 from epilib.errors import ModelError, excerpt
 from epilib.model import Model
 from epilib.model.expressions import TIME, exact
 from epilib.model.slopes import Tangent, positive
 from epilib.model.values import Values, renamed
 
-State = dict[sp.Symbol, sp.Expr]
 MOST_STATES = 64
 
 
@@ -37,7 +35,7 @@ class DiseaseFree(NamedTuple):
 def disease_free(
     model: Model, values: Values | None = None, at: Values | None = None
 ) -> dict[str, sp.Expr]:
-    """The disease-free state, exactly: symbolic, or in numbers if ``values`` are given.
+    """The disease-free state: formulas or, with ``values``, numbers, exact where they can be.
 
     It is the non-negative steady state that attracts while there is no infection; of several
     such, the nearest to ``at``. A formula is that of the state in which most compartments live.
@@ -84,9 +82,7 @@ class Uninfected:
         if self._start is not None and self.healthy:
             gaps = sp.Matrix([x - self._start[x] for x in self.healthy])
             equations += list(conserved(equations, self.healthy) * gaps)
-        parts = [
-            self._sorted(list(_solutions(*block))) for block in _blocks(equations, self.healthy)
-        ]
+        parts = [self._sorted(self._solve(*block)) for block in blocks(equations, self.healthy)]
         best = [self._closed(s) for s in _joined(good or rest for good, rest in parts)]
         every = [self._closed(s) for s in _joined(good + rest for good, rest in parts)]
         fixed = len(equations) > len(self.healthy)
@@ -140,6 +136,23 @@ class Uninfected:
                 waiting = waiting - cured
         return {x: sizes[x.name] for x in self.healthy}
 
+    def _solve(self, equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[State]:
+        numeric = set().union(*(f.free_symbols for f in equations)) <= set(unknowns)
+        if (found := closed_forms(equations, unknowns, numeric)) is not None:
+            return found
+        if not numeric:
+            raise ModelError(
+                "The disease-free state has no closed form, because the uninfected compartments' "
+                "equations cannot be solved symbolically. Give values for numbers."
+            )
+        changes = {x: self.changes[x] for x in unknowns}
+        starts = [[size] * len(unknowns) for size in (1e-6, 1e-3, 1, 1e3, 1e6, 1e9)]
+        if conserved(list(changes.values()), unknowns).rows:
+            if self._start is None:
+                raise ask_for_population("The disease-free state", unknowns[:1])
+            starts = [[float(self._start[x]) for x in unknowns]]
+        return settled(changes, starts)
+
     def _sorted(self, states: list[State]) -> tuple[list[State], list[State]]:
         """The non-negative states of one block: those that attract, and the others."""
         if len(states) < 2:
@@ -166,12 +179,7 @@ class Uninfected:
         sizes = np.array([complex(size.xreplace(trial).n(chop=True)) for size in state.values()])
         if not (sizes.real >= 0).all() or (abs(sizes.imag) > 1e-12 * sizes.real).any():
             return np.inf
-        point = {
-            s: np.float64(v) for s, v in (trial | dict(zip(state, sizes.real, strict=True))).items()
-        }
-        with np.errstate(all="ignore"):
-            rows = map(Tangent(point, state.keys(), state), (self.changes[x] for x in state))
-            matrix = np.array([[slopes.get(x, 0) for x in state] for _, slopes in rows], float)
+        matrix = jacobian({x: self.changes[x] for x in state}, sizes.real, trial)[1]
         if not np.isfinite(matrix).all():
             return np.inf
         modes = np.linalg.eigvals(matrix)
@@ -256,38 +264,6 @@ def describe(state: State) -> str:
     """A state as one would type it for ``at=``."""
     sizes = {x.name: f"{float(f):.6g}" if f.is_number else f for x, f in state.items() if f != 0}
     return "{" + ", ".join(f"{name!r}: {size}" for name, size in sizes.items()) + "}"
-
-
-def _blocks(
-    equations: list[sp.Expr], unknowns: list[sp.Symbol]
-) -> Iterator[tuple[list[sp.Expr], list[sp.Symbol]]]:
-    """The independent parts of a system that starts with one equation for each unknown."""
-    groups, known = DisjointSet(unknowns), set(unknowns)
-    held = [f.free_symbols & known | set(unknowns[i : i + 1]) for i, f in enumerate(equations)]
-    for first, *others in filter(None, held):
-        for other in others:
-            groups.merge(first, other)
-    for group in groups.subsets():
-        own = [f for f, symbols in zip(equations, held, strict=True) if symbols & group and f != 0]
-        yield own, [x for x in unknowns if x in group]
-
-
-def _solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> Iterator[State]:
-    if not equations:
-        yield {x: x for x in unknowns}
-        return
-    backward = unknowns[::-1]  # this leaves S, which usually leads, as the free one
-    try:
-        found = [dict(zip(backward, s, strict=True)) for s in sp.linsolve(equations, backward)]
-    except NonlinearError:
-        try:
-            found = sp.solve(list(map(sp.expand, equations)), backward, dict=True, simplify=False)
-        except NotImplementedError:
-            raise ModelError(
-                "The disease-free state has no closed form, because the uninfected compartments' "
-                "equations cannot be solved symbolically."
-            ) from None
-    yield from ({x: solution.get(x, x) for x in unknowns} for solution in found)
 
 
 def _joined(parts: Iterable[list[State]]) -> Iterator[State]:

@@ -48,7 +48,8 @@ def new_infections(model: Model, drivers: Mapping[int, Set[str]]) -> tuple[list[
     entering = [j for j in drivers if sides[j][1]]
     if model.new_infections:
         return [j for j in entering if model.flows[j][:2] in model.new_infections], ""
-    contacts = [j for j in entering if _is_contact(model, j, bool(sides[j][0]))]
+    names = set(model.symbols), {x for x in model.symbols if x.name not in ill}
+    contacts = [j for j in entering if _is_contact(model.flows[j], model.rates[j], *names)]
     grown = [j for j in entering if j not in contacts and _adds_infected(model.flows[j], ill)]
     mixed = [j for j in contacts if sides[j][0]]  # T + V -> I, or I + Beds -> H
     shed = {name for j in grown if not drivers[j] <= sides[j][1] for name in sides[j][1]}
@@ -79,15 +80,12 @@ def _adds_infected(flow: Flow, ill: Set[str]) -> bool:
     return bool(sum(count for name, count in flow.change.items() if name in ill) > 0)
 
 
-def _is_contact(model: Model, j: int, takes_infected: bool) -> bool:
+def _is_contact(
+    flow: Flow, rate: sp.Expr, compartments: Set[sp.Symbol], healthy: Set[sp.Symbol]
+) -> bool:
     """Whether a flow takes the uninfected, or its rate multiplies compartments with each other."""
-    if any(name not in model.infected for name in _sides(model.flows[j])[0]):
-        return True
-    compartments = set(model.symbols)
-    healthy = {x for x in compartments if x.name not in model.infected}
-    rate = model.rates[j]
-    if takes_infected:
-        return bool(healthy.intersection(sp.Mul.make_args(rate)))
+    if taken := _sides(flow)[0]:
+        return bool(healthy & {*map(sp.Symbol, taken), *sp.Mul.make_args(rate)})
     if len(rate.free_symbols & compartments) < 2:
         return False
     tops = (sp.numer(part).free_symbols & compartments for _, part in terms(rate))

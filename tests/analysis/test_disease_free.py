@@ -1,0 +1,166 @@
+"""The disease-free state comes from the equations, and every answer is checked."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import epilib as ep
+from epilib.analysis import checks
+from epilib.analysis.equilibria import equilibrium
+from epilib.analysis.threshold import disease_free, reproduction
+
+BIRTHS = "-> S : 1; S -> : S; "
+VECTORS = "S -> I : S*W; I -> : I; U -> W : U*I; W -> : W; "
+ALLEE = "-> U : U*(U - 1)*(4 - U)*(U - 6)*(U - 9)"
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        "S -> I : 2*S*I; I -> : min(I, 3*I/(1 + I))",
+        "S -> I : 2*S*I if I > 0 else 0; I -> : I",
+        "S -> I : 2*S*abs(I); I -> : I",
+        "S -> I : 2*S*max(I, I^2); I -> : I*step(I)",
+    ],
+)
+def test_a_kink_is_differentiated_from_the_infected_side(flows):
+    model = ep.Model(BIRTHS + flows, ["I"])
+    assert ep.r0(model) == ep.r0(model, {}) == 2
+    assert ep.equilibria(model, {})[0].eigenvalues == pytest.approx([1, -1])
+
+
+def test_a_kink_does_not_move_the_bifurcation():
+    model = ep.Model(BIRTHS + "S -> I : b*S*I; I -> : min(I, 3*I/(1 + I))", ["I"])
+    assert ep.bifurcation(model, {}, "b", (0.5, 1.2)).threshold.value == pytest.approx(1)
+
+
+@pytest.mark.parametrize("rate", ["I + 0.1*(I > 0)", "I + min(I, J)", "I + I*J/(I + J)"])
+def test_a_rate_that_is_not_linear_in_a_small_infection_is_refused(rate):
+    model = ep.Model(f"{BIRTHS} S -> J : 2*S*I; J -> I : J; I -> : {rate}", ["I", "J"])
+    with pytest.raises(ep.ModelError, match="no derivative"):
+        ep.r0(model, {})
+
+
+def test_with_s_eliminated_the_origin_is_an_equilibrium():
+    model = ep.Model.from_equations("i' = b*i*(1-i-r) - (g+m)*i; r' = g*i - m*r", ["i"])
+    (free,) = ep.equilibria(model, {"b": 0.5, "g": 1, "m": 0.1})
+    assert free.stable and free.state == {"i": 0, "r": 0}
+
+
+@pytest.mark.parametrize("recovery", ["-> S : I", ""])
+def test_half_flows_are_one_population(recovery):
+    model = ep.Model(f"S -> : S*I; -> I : S*I; I -> : I; {recovery}", ["I"])
+    assert ep.r0(model, {}, at={"S": 0.5, "I": 1.5}) == 2
+
+
+def test_a_closed_host_with_an_open_vector_asks_for_its_size():
+    flows = "H -> I : a*H*W/N; I -> H : g*I; -> U : L; U -> W : a*U*I/N; U -> : m*U; W -> : m*W"
+    model, values = ep.Model(flows, ["I", "W"]), {"a": 2, "g": 1, "L": 8, "m": 1, "N": 2}
+    with pytest.raises(ep.ModelError, match=r"at=\{'H'"):
+        ep.r0(model, values)
+    assert ep.r0(model, values, at={"H": 2}) == 4
+
+
+def test_no_population_is_emptied_in_silence():
+    host_and_vector = "S -> I : S*W; I -> R : I; U -> W : U*I; W -> U : W"
+    for model, name in [
+        (ep.Model(host_and_vector, ["I", "W"]), "U"),
+        (ep.Model(BIRTHS + "S -> I : (1 - C)*S*I; I -> : I", ["I"], compartments=["C"]), "C"),
+        (ep.Model("T -> I : T*V; I -> : I; -> V : N*I; V -> : V", ["I", "V"]), "T"),
+    ]:
+        with pytest.raises(ep.ModelError, match=f"at=.*'{name}'"):
+            ep.r0(model)
+
+
+def test_at_chooses_among_states_that_attract():
+    model = ep.Model(BIRTHS + VECTORS + ALLEE, ["I", "W"])
+    with pytest.raises(ep.ModelError, match=r"several.*at=.*'U': 9"):
+        ep.r0(model, {})
+    assert [ep.r0(model, {}, at={"S": 1, "U": U}) for U in (4, 10)] == pytest.approx([2, 3])
+    free = [each.state["U"] for each in ep.equilibria(model, {}) if not each.endemic]
+    assert sorted(free) == pytest.approx([0, 4, 9])
+
+
+def test_a_state_that_repels_without_infection_is_named():
+    found = ep.equilibria(ep.Model(BIRTHS + VECTORS + "-> U : U*(4 - U)", ["I", "W"]), {})
+    assert found[0].state["U"] == 4 and "{'S': 1}" in found.note
+
+
+def test_the_predator_counts_only_where_it_survives():
+    flows = "-> S : S*(K - S); S -> Y : S*Y; Y -> : d*Y; S -> I : b*S*I; I -> : I"
+    model = ep.Model(flows, ["I"])
+    for d, size in ((2, 2), (5, 3)):
+        values = {"K": 3, "d": d, "b": 1}
+        assert ep.r0(model, values) == size
+        assert ep.elasticities(model, values) == {"K": d > 3, "d": d < 3, "b": 1}
+
+
+@pytest.mark.parametrize(
+    "demography",
+    [
+        "-> S : 3*S*exp(-S) + 0.1; S -> : S",
+        "-> S : 2; S -> V : min(S, 0.5); S -> : S; V -> : V",
+        "-> S : S*(2 - S); -> X : X*(3 - X); S -> X : S; X -> S : X/2",
+        "-> S : S*(2 - S); -> X : X*(3 - X); -> Y : Y*(1 - Y); S -> X : S; X -> Y : X; Y -> S : Y",
+    ],
+)
+def test_a_state_without_a_short_formula_is_where_solutions_go(demography):
+    model = ep.Model(f"{demography}; S -> I : S*I; I -> : I", ["I"])
+    end = ep.simulate(model, {}, {"S": 1}, [0, 200]).final
+    assert ep.r0(model, {}) == pytest.approx(end["S"])
+    assert ep.equilibria(model, {})[0].state == pytest.approx(end)
+
+
+def test_a_counter_that_hides_the_endemic_state_is_named():
+    model = ep.Model(BIRTHS + "S -> I : 2*S*I; -> C : 2*S*I; I -> : I", ["I"])
+    with pytest.warns(ep.ModelWarning, match=r'C only counts.*run\["S -> I"\]'):
+        assert "C only counts" in ep.equilibria(model, {}).note
+
+
+def test_one_event_may_change_several_compartments():
+    model = ep.Model("-> T : s; T -> : T; T + V -> I : k*T*V; I -> 100 V : I; V -> : V", ["I", "V"])
+    assert ep.identical(ep.r0(model), "100*k*s/(k*s + 1)")
+    values = {"s": 1, "k": 1}
+    assert ep.equilibria(model, values)[-1].state["T"] == pytest.approx(1 / 99)
+    assert ep.bifurcation(model, values, "k", (1e-3, 1)).threshold.value == pytest.approx(1 / 99)
+
+
+def test_the_note_s_advice_gives_the_other_split():
+    flows = BIRTHS + "S -> I : 4*S*W; I -> : I; -> W : I; W -> : W"
+    advice = ep.next_generation(ep.Model(flows, ["I", "W"])).note
+    assert "new_infections=[('S', 'I'), (None, 'W')]" in advice
+    other = ep.Model(flows, ["I", "W"], new_infections=[("S", "I"), (None, "W")])
+    assert ep.r0(other, {}) == 2 and not ep.next_generation(other).note
+
+
+def test_a_large_model_is_searched_and_says_so():
+    span = range(20)
+    force = " + ".join(f"I{j}" for j in span)
+    flows = [f"-> S{i} : 1; S{i} -> : S{i}; S{i} -> I{i} : S{i}*({force}); I{i} -> : 4*I{i}" for i in span]
+    model = ep.Model(flows, [f"I{i}" for i in span])
+    _, endemic = found = ep.equilibria(model, {})
+    assert ep.r0(model, {}) == 5 and not found.complete and "too large" in found.note
+    assert endemic.stable and list(endemic.state.values()) == pytest.approx([0.2] * 40)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "wrong", "analysis"),
+    [
+        (disease_free, "closed_forms", lambda *_: [{sp.Symbol("S"): sp.S(2)}], ep.r0),
+        (reproduction, "_perron_root", lambda _: sp.S.Half, lambda model, _: ep.r0(model)),
+        (equilibrium, "nonnegative_solutions", lambda *_: [[0.5, 0.5001]], ep.equilibria),
+        (equilibrium, "nonnegative_solutions", lambda *_: [[math.nan, 1]], ep.equilibria),
+    ],
+)
+def test_a_wrong_answer_is_never_returned(monkeypatch, module, name, wrong, analysis):
+    monkeypatch.setattr(module, name, wrong)
+    with pytest.raises(ep.ModelError, match="check failed"):
+        analysis(ep.Model(BIRTHS + "S -> I : 2*S*I; I -> : I", ["I"]), {})
+
+
+def test_the_threshold_check_fails_on_either_side():
+    for radius, slope in ((2, -1), (0.5, 1)):
+        with pytest.raises(ep.ModelError, match="check failed"):
+            checks.check_threshold(radius, np.array([[slope]]))
