@@ -55,7 +55,10 @@ def main() -> None:
     cases = [("ages", 4 * n, ages(n)) for n in (4, 16, 50)] + [("chain", 1000, chain(1000))]
     for name, size, case in cases:
         read = seconds(case, lambda *_: None)
-        cells = (f"{t:.2f} | {t / read:.1f}" for t in (seconds(case, ep.r0), seconds(case, ep.equilibria)))
+        cells = (
+            f"{t:.2f} | {t / read:.1f}"
+            for t in (seconds(case, ep.r0), seconds(case, ep.equilibria))
+        )
         print(f"| {name} | {size} | {read:.2f} | {' | '.join(cells)} |", flush=True)
 
 

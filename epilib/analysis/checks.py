@@ -1,7 +1,6 @@
 """Checks of each answer against the model's own rates, which share nothing with the searches."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -21,8 +20,8 @@ def trial_values(model: Model, seed: int) -> dict[sp.Symbol, sp.Expr]:
     return {sp.Symbol(n): sp.Rational(int(k), 10_007) for n, k in zip(names, draws, strict=True)}
 
 
-def check_equilibrium(model: Model, x: Array, p: Array, laws: Array, totals: Array) -> None:
-    """Raise unless ``x`` is non-negative, has the right totals, and its flows balance."""
+def check_equilibrium(model: Model, x: Array, p: Array) -> None:
+    """Raise unless ``x`` is non-negative and its flows balance."""
     with np.errstate(all="ignore"):
         rates = model.numeric.rates(0, x, p)
         # A rate may itself be a difference, so the scale is what a change of 0.1 % does to it.
@@ -30,33 +29,36 @@ def check_equilibrium(model: Model, x: Array, p: Array, laws: Array, totals: Arr
     gross = abs(rates) + 1e3 * np.nan_to_num(abs(np.array(nearby) - rates)).max(axis=0)
     wrong = ~(abs(model.stoichiometry @ rates) <= 1e-6 * abs(model.stoichiometry) @ gross)
     for i in np.flatnonzero(wrong | ~(x >= 0)):
-        raise _failed(f"{model.compartments[i]} is negative or changes at an equilibrium found")
-    if (abs(laws @ x - totals) > 1e-6 * abs(laws) @ x).any():
-        raise _failed("an equilibrium found has other conserved totals than at= gives")
+        raise failed(f"{model.compartments[i]} is negative or changes at an equilibrium found")
 
 
-def check_linearisation(model: Model, point: State, slopes: Any, steady: bool) -> None:
+def check_totals(states: list[list[float]], laws: Array, totals: Array) -> None:
+    """Raise unless every state has the conserved totals that were asked for."""
+    if any((abs(laws @ x - totals) > 1e-6 * abs(laws) @ x).any() for x in states):
+        raise failed("an equilibrium found has other conserved totals than at= gives")
+
+
+def check_linearisation(model: Model, point: State, slopes: Array, steady: bool) -> None:
     """Raise unless a trace of infection at ``point`` changes as the matrix ``slopes`` says."""
-    ill = [model.compartments.index(name) for name in model.infected]
-    trace = 1.5 + _ways(len(ill))[0] / 2
     precise = {s: v if v.is_Rational else v.n(330) for s, v in point.items()}
-    precise |= {model.symbols[i]: TINY * float(k) for i, k in zip(ill, trace, strict=True)}
-    rates = [sp.S(rate.xreplace(precise)) for rate in model.rates]
-    matrix = model.stoichiometry
-    if steady:
-        flows = np.array([complex(rate) for rate in rates])
-        sizes = np.array([complex(point[x]) for x in model.symbols])
-        allowed = 1e-9 * abs(matrix) @ abs(flows) + 1e-100 * (1 + abs(sizes))
-        for i in np.flatnonzero(~(abs(matrix @ flows) <= allowed) & (sizes != 0)):
-            raise _failed(f"{model.compartments[i]} changes at the disease-free state found")
-    totals = model.balance(rates)
-    found = np.array([complex(totals[name] / TINY) for name in model.infected])
-    allowed = 1e-7 * abs(slopes) @ trace + 1e-12
-    for i in np.flatnonzero(~(abs(found - slopes @ trace) <= allowed)):
-        raise ModelError(
-            f"The equation of {model.infected[i]} has no derivative at the disease-free state: a "
-            "rate jumps there, or is not linear in a small infection."
-        )
+    way = _ways(len(slopes))[0]
+    for trace in [2 + way] if model.numeric.large else [2 + way, 2 - way]:
+        traces = zip(model.infected, trace, strict=True)
+        precise |= {sp.Symbol(name): TINY * float(size) for name, size in traces}
+        rates = [sp.S(rate.xreplace(precise)) for rate in model.rates]
+        changes = model.balance(rates)
+        found = np.array([complex(changes[name] / TINY) for name in model.infected])
+        allowed = 1e-7 * abs(slopes) @ trace + 1e-12
+        for i in np.flatnonzero(~(abs(found - slopes @ trace) <= allowed)):
+            raise ModelError(
+                f"The equation of {model.infected[i]} has no derivative at the disease-free "
+                "state: a rate jumps there, or is not linear in a small infection."
+            )
+    flows = np.array([complex(rate) for rate in rates])
+    sizes = np.array([complex(point[x]) for x in model.symbols])
+    gross = abs(model.stoichiometry) @ abs(flows) + abs(sizes) * abs(slopes).max() + 1e-90
+    for i in np.flatnonzero(steady & ~(abs(model.stoichiometry @ flows) <= 1e-9 * gross)):
+        raise failed(f"{model.compartments[i]} changes at the disease-free state found")
 
 
 def check_threshold(radius: float, slopes: Array) -> None:
@@ -68,12 +70,13 @@ def check_threshold(radius: float, slopes: Array) -> None:
         except np.linalg.LinAlgError:
             decays = False
         if decays != (radius < 1):
-            raise _failed(f"R0 = {radius:g} disagrees with the Jacobian's stability")
+            raise failed(f"R0 = {radius:g} disagrees with the Jacobian's stability")
 
 
 def _ways(size: int) -> Array:
     return np.random.default_rng(0).uniform(-1, 1, (2, size))
 
 
-def _failed(what: str) -> ModelError:
+def failed(what: str) -> ModelError:
+    """The error for an answer that does not pass its check."""
     return ModelError(f"A check failed, so there is no result: {what}.")

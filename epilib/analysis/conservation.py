@@ -22,6 +22,12 @@ def conservation_laws(model: Model, values: Values | None = None) -> sp.Matrix:
     return conserved([f.xreplace(numbers) for f in model.rhs.values()], model.symbols)
 
 
+def counters(model: Model, laws: sp.Matrix, symbols: Sequence[sp.Symbol]) -> set[sp.Symbol]:
+    """The uninfected among ``symbols`` on which no rate and none of their ``laws`` depends."""
+    used = set(map(sp.Symbol, model.infected)).union(*(rate.free_symbols for rate in model.rates))
+    return {x for j, x in enumerate(symbols) if x not in used and not any(laws[:, j])}
+
+
 def conserved(changes: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp.Matrix:
     """The weights, as rows in reduced echelon form, under which ``changes`` sum to zero."""
     columns = [by_kernel(change, {TIME, *symbols}) for change in changes]

@@ -56,7 +56,9 @@ class Tangent:
             partials = [values[1] * values[0] ** (values[1] - 1) for _ in moving]
         else:
             value = self._number(formula.func(*values))
-            partials = [self._number(_partial(formula.func(*values, evaluate=False), i)) for i in moving]
+            partials = [
+                self._number(_partial(formula.func(*values, evaluate=False), i)) for i in moving
+            ]
         slopes: Slopes = {}
         for i, partial in zip(moving, partials, strict=True):
             for x, slope in gradients[i].items():
@@ -101,6 +103,13 @@ class Tangent:
             return sp.true
         holds = comparison.func(positive(gap), 0)
         return holds if holds in (sp.true, sp.false) else comparison.func(gap, 0)
+
+
+def limit(formula: sp.Expr, vanishing: Iterable[sp.Symbol]) -> sp.Expr:
+    """The formula's limit as symbols fall to 0 together, with all others positive."""
+    h = sp.Dummy(positive=True)
+    found = sp.limit(positive(formula.xreplace(dict.fromkeys(vanishing, h))), positive(h), 0)
+    return found.xreplace({s: sp.Symbol(s.name) for s in found.free_symbols})
 
 
 def positive(formula: sp.Expr) -> sp.Expr:

@@ -44,7 +44,9 @@ def by_kernel(expression: sp.Expr, varying: Set[sp.Symbol]) -> dict[sp.Expr, sp.
     found = defaultdict(list)
     for number, rate in terms(expression):
         kernel = _kernel(rate, varying)
-        found[kernel].append(sp.Mul(number, *{*sp.Mul.make_args(rate)} - {*sp.Mul.make_args(kernel)}))
+        found[kernel].append(
+            sp.Mul(number, *{*sp.Mul.make_args(rate)} - {*sp.Mul.make_args(kernel)})
+        )
     totals = {kernel: sp.Add(*parts) for kernel, parts in found.items()}
     return {kernel: total for kernel, total in totals.items() if total != 0}
 

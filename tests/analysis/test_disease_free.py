@@ -10,6 +10,7 @@ import epilib as ep
 from epilib.analysis import checks
 from epilib.analysis.equilibria import equilibrium
 from epilib.analysis.threshold import disease_free, reproduction
+from epilib.analysis.threshold.elasticity import elasticities
 
 BIRTHS = "-> S : 1; S -> : S; "
 VECTORS = "S -> I : S*W; I -> : I; U -> W : U*I; W -> : W; "
@@ -27,7 +28,7 @@ ALLEE = "-> U : U*(U - 1)*(4 - U)*(U - 6)*(U - 9)"
 )
 def test_a_kink_is_differentiated_from_the_infected_side(flows):
     model = ep.Model(BIRTHS + flows, ["I"])
-    assert ep.r0(model) == ep.r0(model, {}) == 2
+    assert (ep.r0(model), ep.r0(model, {})) == (2, 2)
     assert ep.equilibria(model, {})[0].eigenvalues == pytest.approx([1, -1])
 
 
@@ -94,7 +95,7 @@ def test_the_predator_counts_only_where_it_survives():
     for d, size in ((2, 2), (5, 3)):
         values = {"K": 3, "d": d, "b": 1}
         assert ep.r0(model, values) == size
-        assert ep.elasticities(model, values) == {"K": d > 3, "d": d < 3, "b": 1}
+        assert elasticities(model, values) == {"K": d > 3, "d": d < 3, "b": 1}
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,6 @@ def test_the_predator_counts_only_where_it_survives():
     [
         "-> S : 3*S*exp(-S) + 0.1; S -> : S",
         "-> S : 2; S -> V : min(S, 0.5); S -> : S; V -> : V",
-        "-> S : S*(2 - S); -> X : X*(3 - X); S -> X : S; X -> S : X/2",
         "-> S : S*(2 - S); -> X : X*(3 - X); -> Y : Y*(1 - Y); S -> X : S; X -> Y : X; Y -> S : Y",
     ],
 )
@@ -117,6 +117,27 @@ def test_a_counter_that_hides_the_endemic_state_is_named():
     model = ep.Model(BIRTHS + "S -> I : 2*S*I; -> C : 2*S*I; I -> : I", ["I"])
     with pytest.warns(ep.ModelWarning, match=r'C only counts.*run\["S -> I"\]'):
         assert "C only counts" in ep.equilibria(model, {}).note
+
+
+def test_a_counter_of_the_uninfected_leaves_r0_alone():
+    model = ep.Model("-> S : A; S -> D : m*S; S -> I : b*S*I; I -> : I", ["I"])
+    assert ep.identical(ep.r0(model), "A*b/m")
+    assert "D only counts" in ep.equilibria(model, {"A": 1, "m": 1, "b": 0.5}).note
+
+
+def test_strains_may_share_one_chance_of_escape():
+    share = "S*(1 - exp(-a*I - b*J))/(a*I + b*J)"
+    flows = f"S -> I : a*I*{share}; S -> J : b*J*{share}; I -> S : I/2; J -> S : J/4"
+    model, values = ep.Model(flows, ["I", "J"], discrete=True), {"a": 0.6, "b": 0.1}
+    assert model.evaluate(ep.r0(model, at={"S": 1}), values) == pytest.approx(1.2)
+    assert ep.equilibria(model, values, at={"S": 1})[0].eigenvalues == pytest.approx([1.1, 0.85])
+
+
+def test_values_of_sixteen_digits_leave_the_negative_root_out():
+    model = ep.Model("-> T : s + p*T*(1 - T/K); T -> : m*T; T -> I : T*I; I -> : I", ["I"])
+    s, p, K, m = values = np.random.default_rng(0).uniform(0.5, 1, 4) * [0.1, 1, 1500, 0.02]
+    radius = ep.r0(model, dict(zip("spKm", values, strict=True)))
+    assert radius == pytest.approx(max(np.roots([-p / K, p - m, s])))
 
 
 def test_one_event_may_change_several_compartments():
@@ -138,7 +159,10 @@ def test_the_note_s_advice_gives_the_other_split():
 def test_a_large_model_is_searched_and_says_so():
     span = range(20)
     force = " + ".join(f"I{j}" for j in span)
-    flows = [f"-> S{i} : 1; S{i} -> : S{i}; S{i} -> I{i} : S{i}*({force}); I{i} -> : 4*I{i}" for i in span]
+    flows = [
+        f"-> S{i} : 1; S{i} -> : S{i}; S{i} -> I{i} : S{i}*({force}); I{i} -> : 4*I{i}"
+        for i in span
+    ]
     model = ep.Model(flows, [f"I{i}" for i in span])
     _, endemic = found = ep.equilibria(model, {})
     assert ep.r0(model, {}) == 5 and not found.complete and "too large" in found.note

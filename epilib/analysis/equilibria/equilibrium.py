@@ -10,22 +10,21 @@ from numpy.typing import NDArray
 from scipy.linalg import matrix_balance, null_space
 
 from epilib.algebra.elimination import Undecided, nonnegative_solutions
-from epilib.analysis.checks import check_equilibrium
-from epilib.analysis.conservation import conservation_laws, conserved
-from epilib.analysis.equilibria.search import search
+from epilib.analysis.checks import check_equilibrium, check_totals
+from epilib.analysis.conservation import conservation_laws, counters
+from epilib.analysis.equilibria.search import Mask, search
 from epilib.analysis.threshold.disease_free import (
     Uninfected,
     ask_for_population,
     describe,
     require_analysable,
 )
-from epilib.analysis.threshold.reproduction import floats
-from epilib.analysis.threshold.steady import State
+from epilib.analysis.threshold.reproduction import floats, linearise
+from epilib.analysis.threshold.steady import State, jacobian
 from epilib.errors import ModelError, ModelWarning
 from epilib.model import Model, Values
 from epilib.model.expressions import exact
 from epilib.model.numeric import Array
-from epilib.model.slopes import Tangent
 
 
 @dataclass(frozen=True)
@@ -76,93 +75,86 @@ def equilibria(model: Model, values: Values, at: Values | None = None) -> Equili
     require_analysable(model)
     p, numbers = model.parameter_vector(values), model.exact_values(values)
     laws = conservation_laws(model, values)
-    states, notes = _disease_free_states(model, numbers, at)
-    found = [_disease_free(model, state, p, numbers) for state in states]
+    states, found, notes = _disease_free(model, numbers, at)
     if at is not None:
         reference = sp.Matrix([exact(x) for x in model.state_vector(at)])
     elif states or not laws.rows:
         reference = sp.Matrix(list(states[0].values()) if states else [1] * len(model.symbols))
     else:
         raise ask_for_population("Each equilibrium", model.symbols[:1])
-
-    weights, sizes = floats(laws), floats(reference).ravel()
-    counters = _counters(model, laws)
+    weights, totals = floats(laws), floats(laws * reference).ravel()
+    counting = np.isin(model.compartments, [x.name for x in counters(model, laws, model.symbols)])
     try:
-        if model.numeric.large:
-            raise Undecided("the model is too large for exact elimination")
-        equations = [x if x in counters else model.rhs[x.name] for x in model.symbols]
-        equations = [f.xreplace(numbers) for f in equations]
-        equations += list(laws * (sp.Matrix(model.symbols) - reference))
-        infected = [sp.Symbol(name) for name in model.infected]
-        points = list(map(np.array, nonnegative_solutions(equations, model.symbols, infected)))
+        points = _eliminated(
+            model, numbers, laws * (sp.Matrix(model.symbols) - reference), counting
+        )
         complete = True
         notes.append("Exact elimination shows that there is no other endemic state.")
     except Undecided as reason:
-        ignored = np.array([x in counters for x in model.symbols])
-        points = search(model, p, weights, weights @ sizes, sizes.sum() or 1.0, ignored)
+        points = search(model, p, weights, totals, float(sum(reference)) or 1.0, counting)
         complete = False
         notes.append(f"Found by a numerical search, as {reason}; there may be others.")
     carriers = np.isin(model.compartments, model.infected)
     for x in sorted(points, key=lambda x: x[carriers].sum()):
-        changes = zip(model.symbols, model.numeric.rhs(0, x, p), strict=True)
-        if growing := [y.name for y, change in changes if y in counters and change]:
-            notes.append(_COUNTER.format(", ".join(growing)))
+        if (growing := counting & (model.numeric.rhs(0, x, p) != 0)).any():
+            notes.append(_COUNTER.format(", ".join(np.array(model.compartments)[growing])))
             warnings.warn(notes[-1], ModelWarning, stacklevel=2)
         else:
+            check_equilibrium(model, x, p)
             spectrum = _restricted_spectrum(model.numeric.jacobian(0, x, p), weights)
             found.append(_classify(model, x, spectrum))
-    for each in found:
-        check_equilibrium(model, np.array([*each.state.values()]), p, weights, weights @ sizes)
+    check_totals([list(each.state.values()) for each in found], weights, totals)
     return Equilibria(found, complete, " ".join(dict.fromkeys(notes)))
 
 
 _COUNTER = (
-    "The other compartments have an endemic state, but {} only counts and never settles. Leave "
+    "The other compartments have a steady state, but {} only counts and never settles. Leave "
     'it out of the model to see that state, and count a flow with run["S -> I"].'
 )
 
 
-def _counters(model: Model, laws: sp.Matrix) -> set[sp.Symbol]:
-    """Uninfected compartments on which no rate and no conserved total depends."""
-    used = set(map(sp.Symbol, model.infected)).union(*(rate.free_symbols for rate in model.rates))
-    return {x for j, x in enumerate(model.symbols) if x not in used and not any(laws[:, j])}
+def _eliminated(model: Model, numbers: State, laws: sp.Matrix, empty: Mask) -> list[Array]:
+    if model.numeric.large:
+        raise Undecided("the model is too large for exact elimination")
+    changes = zip(model.symbols, model.rhs.values(), empty, strict=True)
+    equations = [x if is_empty else f.xreplace(numbers) for x, f, is_empty in changes]
+    infected = [sp.Symbol(name) for name in model.infected]
+    return list(map(np.array, nonnegative_solutions([*equations, *laws], model.symbols, infected)))
 
 
-def _disease_free_states(
+def _disease_free(
     model: Model, numbers: State, at: Values | None
-) -> tuple[list[State], list[str]]:
-    """Those that attract while there is no infection, and notes on the rest."""
+) -> tuple[list[State], list[Equilibrium], list[str]]:
+    """The states that attract while there is no infection, their stability, and notes."""
     try:
-        uninfected = Uninfected(model, numbers, at)
+        rest = Uninfected(model, numbers, at)
     except ModelError as error:
-        return [], [str(error)]
-    for free in uninfected.attracting:
+        return [], [], [str(error)]
+    found, notes = (
+        [],
+        [] if rest.attracting else ["Without the disease the population has no steady size."],
+    )
+    for free in rest.attracting:
         if free.open_sizes:
             raise ask_for_population("Each equilibrium", free.open_sizes)
-    notes = (
-        [] if uninfected.attracting else ["Without the disease the population has no steady size."]
-    )
-    if others := [describe(free.state) for free in uninfected.repelling[:4]]:
+        try:
+            if not free.steady:
+                raise ModelError(_COUNTER.format(", ".join(sorted(map(str, rest.counters)))))
+            parts = linearise(model, numbers, free)
+        except ModelError as error:
+            notes.append(f"{describe(free.state)} is not listed. {error}")
+            continue
+        # The Jacobian is block triangular here, and only the uninfected block has neutral modes.
+        sizes = np.array([float(free.state[x]) for x in rest.changes])
+        own = jacobian(rest.changes, sizes, {})[1].reshape(len(sizes), len(sizes))
+        spectrum = [*np.linalg.eigvals(floats(parts.F - parts.V))]
+        spectrum += [*_restricted_spectrum(own, floats(rest.laws))]
+        x = np.array([float(size) for size in free.state.values()])
+        found.append(_classify(model, x, np.array(spectrum, dtype=complex)))
+    if others := [describe(free.state) for free in rest.repelling[:4]]:
         listed = " and ".join(others).replace("{}", "0")
         notes.append(f"Not listed, as they repel even without infection, are the states {listed}.")
-    return [free.state for free in uninfected.attracting], notes
-
-
-def _disease_free(model: Model, state: State, p: Array, numbers: State) -> Equilibrium:
-    """The Jacobian is block triangular here, and only the uninfected block has neutral modes."""
-    x = np.array([float(size) for size in state.values()])
-    ill = np.isin(model.compartments, model.infected)
-    empty = {sp.Symbol(name): sp.S.Zero for name in model.infected}
-    healthy = [symbol for symbol in model.symbols if symbol not in empty]
-    at_rest = Tangent(numbers | empty, set(), ())
-    changes = [at_rest(model.rhs[s.name])[0] for s in healthy]
-    with np.errstate(all="ignore"):
-        jacobian = model.numeric.jacobian(0, x, p)
-    blocks = [
-        (jacobian[np.ix_(ill, ill)], np.zeros((0, ill.sum()))),
-        (jacobian[np.ix_(~ill, ~ill)], floats(conserved(changes, healthy))),
-    ]
-    return _classify(model, x, np.concatenate([_restricted_spectrum(*block) for block in blocks]))
+    return [free.state for free in rest.attracting], found, notes
 
 
 def _restricted_spectrum(jacobian: Array, laws: Array) -> NDArray[np.complex128]:

@@ -8,13 +8,13 @@ import numpy as np
 import sympy as sp
 
 from epilib.analysis.checks import trial_values
-from epilib.analysis.conservation import conserved
+from epilib.analysis.conservation import conserved, counters
 from epilib.analysis.threshold.routes import Links, reached, transfers
 from epilib.analysis.threshold.steady import State, blocks, closed_forms, jacobian, settled
 from epilib.errors import ModelError, excerpt
 from epilib.model import Model
 from epilib.model.expressions import TIME, exact
-from epilib.model.slopes import Tangent, positive
+from epilib.model.slopes import Tangent, limit, positive
 from epilib.model.values import Values, renamed
 
 MOST_STATES = 64
@@ -24,7 +24,8 @@ class DiseaseFree(NamedTuple):
     """A disease-free state.
 
     ``open_sizes`` are compartments whose size nothing fixes; they stand for themselves in
-    ``state``. ``steady`` is false for a population that keeps growing or shrinking.
+    ``state``. ``steady`` is false for a population that keeps growing or shrinking, and if a
+    counter does.
     """
 
     state: State
@@ -71,6 +72,8 @@ class Uninfected:
         self.healthy = [x for x in model.symbols if x not in self.empty]
         at_rest = Tangent({x: x for x in model.symbols} | numbers | self.empty, set(), ())
         self._rates = [at_rest(rate)[0] for rate in model.rates]
+        for j in (j for j, rate in enumerate(self._rates) if rate is sp.nan):  # I*J/(I + J)
+            self._rates[j] = limit(model.rates[j].xreplace(numbers), self.empty)
         changes = model.balance(self._rates)
         self._refuse_imports(changes)
         self.changes = {x: changes[x.name] for x in self.healthy}
@@ -78,10 +81,11 @@ class Uninfected:
         self._susceptible = self._find_susceptible()
         self._start = None if at is None else self._cured(at)
 
-        equations = list(self.changes.values())
+        self.laws = conserved(list(self.changes.values()), self.healthy)
+        self.counters = counters(model, self.laws, self.healthy)
+        equations = [x if x in self.counters else f for x, f in self.changes.items()]
         if self._start is not None and self.healthy:
-            gaps = sp.Matrix([x - self._start[x] for x in self.healthy])
-            equations += list(conserved(equations, self.healthy) * gaps)
+            equations += list(self.laws * sp.Matrix([x - self._start[x] for x in self.healthy]))
         parts = [self._sorted(self._solve(*block)) for block in blocks(equations, self.healthy)]
         best = [self._closed(s) for s in _joined(good or rest for good, rest in parts)]
         every = [self._closed(s) for s in _joined(good + rest for good, rest in parts)]
@@ -147,7 +151,7 @@ class Uninfected:
             )
         changes = {x: self.changes[x] for x in unknowns}
         starts = [[size] * len(unknowns) for size in (1e-6, 1e-3, 1, 1e3, 1e6, 1e9)]
-        if conserved(list(changes.values()), unknowns).rows:
+        if any(any(self.laws[:, self.healthy.index(x)]) for x in unknowns):
             if self._start is None:
                 raise ask_for_population("The disease-free state", unknowns[:1])
             starts = [[float(self._start[x]) for x in unknowns]]
@@ -157,7 +161,13 @@ class Uninfected:
         """The non-negative states of one block: those that attract, and the others."""
         if len(states) < 2:
             return [s for s in states if not any(positive(v).is_negative for v in s.values())], []
-        trials = [{}] if self.numbers else [self._like] if self._like else []
+        trials = (
+            [{}]
+            if self.numbers or not self.model.parameters
+            else [self._like]
+            if self._like
+            else []
+        )
         trials = trials or [trial_values(self.model, seed) for seed in range(40)]
         good, rest = [], []
         for state in states:
@@ -176,7 +186,7 @@ class Uninfected:
     def _growth(self, state: State, trial: State) -> float:
         """How fast a disturbance grows, conserved totals apart; infinite if there is no state."""
         trial = trial | dict.fromkeys(state, sp.S.One)
-        sizes = np.array([complex(size.xreplace(trial).n(chop=True)) for size in state.values()])
+        sizes = np.array([complex(size.xreplace(trial).n(20)) for size in state.values()])
         if not (sizes.real >= 0).all() or (abs(sizes.imag) > 1e-12 * sizes.real).any():
             return np.inf
         matrix = jacobian({x: self.changes[x] for x in state}, sizes.real, trial)[1]
@@ -210,6 +220,7 @@ class Uninfected:
                 }
                 free = set()
         state = {x: _tidy(state.get(x, sp.S.Zero)) for x in self.model.symbols}
+        steady = steady and not any(self.changes[x].xreplace(state) != 0 for x in self.counters)
         return DiseaseFree(state, tuple(x for x in self.healthy if x in free), steady)
 
     def _filled(self, state: State, free: set[sp.Symbol]) -> set[sp.Symbol]:
@@ -228,8 +239,10 @@ class Uninfected:
     def _growing(self) -> DiseaseFree:
         """A state that is not steady, but whose compartments all grow at one relative rate."""
         free = self._closed(self._start or {x: x for x in self.healthy}, steady=False)
-        growth = {x: change.xreplace(free.state) for x, change in self.changes.items()}
-        total, change = sum(free.state.values()), sum(growth.values())
+        growth = {
+            x: f.xreplace(free.state) for x, f in self.changes.items() if x not in self.counters
+        }
+        total, change = sum(free.state[x] for x in growth), sum(growth.values())
         if any(sp.cancel(g * total - change * free.state[x]) != 0 for x, g in growth.items()):
             raise ModelError(
                 "The model has no disease-free steady state with anyone to infect, nor does it "

@@ -9,14 +9,14 @@ from typing import Any, overload
 import numpy as np
 import sympy as sp
 
-from epilib.analysis.checks import check_linearisation, check_threshold, trial_values
+from epilib.analysis.checks import check_linearisation, check_threshold, failed, trial_values
 from epilib.analysis.threshold.disease_free import DiseaseFree, Uninfected, ask_for_population
 from epilib.analysis.threshold.routes import new_infections
 from epilib.errors import ModelError
 from epilib.model import Model, Values
 from epilib.model.flows import Flow
 from epilib.model.numeric import Array
-from epilib.model.slopes import Slopes, Tangent, positive
+from epilib.model.slopes import Slopes, Tangent, limit
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,8 @@ def linearise(model: Model, numbers: Slopes, free: DiseaseFree) -> NextGeneratio
     if needed := [x for x in free.open_sizes if F.has(x) or V.has(x)]:
         raise ask_for_population("R0", needed)
 
-    trial = _trial(model, numbers, free)
-    point = trial | {x: size.xreplace(trial) for x, size in free.state.items()}
-    if all(size.is_nonnegative for size in point.values()) or numbers:
-        check_linearisation(model, point, floats(F, trial) - floats(V, trial), free.steady)
+    if point := _trial(model, numbers, free.state):
+        check_linearisation(model, point, floats(F, point) - floats(V, point), free.steady)
     state = {x.name: size for x, size in free.state.items()}
     return NextGeneration(F, V, tuple(model.flows[j] for j in new), state, note)
 
@@ -121,11 +119,19 @@ def r0(
         return periodic_r0(model, values, at, period)
     parts = next_generation(model, values, at)
     if values is not None:
-        return _radius(model, parts)
+        return _radius(model, floats(parts.F), floats(parts.V))
     K = parts.small_domain
     radii = [_perron_root(K[block, block]) for block in K.strongly_connected_components()]
     radii = list(dict.fromkeys(radius for radius in radii if radius != 0))
-    return sp.Max(*radii, evaluate=False) if len(radii) > 1 else sp.Add(*radii)
+    formula = sp.Max(*radii, evaluate=False) if len(radii) > 1 else sp.Add(*radii)
+    point = _trial(model, {}, {sp.Symbol(n): size for n, size in parts.state.items()})
+    try:
+        number = _radius(model, floats(parts.F, point), floats(parts.V, point))
+    except (ModelError, TypeError):  # R0 is not defined at the trial values
+        return formula
+    if not abs(complex(formula.xreplace(point)) - number) <= 1e-6 * number:
+        raise failed("the formula of R0 is not the spectral radius at trial values")
+    return formula
 
 
 def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slopes]:
@@ -137,9 +143,8 @@ def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slope
         row = dict(tangent(rate)[1]) if ill & set(map(sp.Symbol, flow.change)) else {}
         for x, slope in row.items():
             if not slope.is_Rational and slope.has(sp.nan, sp.zoo):  # as in I*I^p
-                alone = rate.xreplace(point | {x: x})
-                slope = row[x] = sp.limit(alone / x, x, 0) if alone.free_symbols == {x} else slope
-                if not positive(slope).is_finite:
+                slope = row[x] = limit((rate / x).xreplace(point | {x: x}), [x])
+                if slope.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
                     raise ModelError(
                         f"The flow '{flow}' has no derivative at the disease-free state."
                     )
@@ -150,10 +155,15 @@ def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slope
     return found
 
 
-def _trial(model: Model, numbers: Slopes, free: DiseaseFree) -> Slopes:
-    """The values, or arbitrary ones, with a size for whatever the state leaves open."""
-    loose = set().union(*(size.free_symbols for size in free.state.values()))
-    return dict.fromkeys(loose, sp.S.One) | (numbers or trial_values(model, 0))
+def _trial(model: Model, numbers: Slopes, state: Slopes) -> Slopes:
+    """Values and a state at which to check: arbitrary ones for symbols, if any will do."""
+    loose = set().union(*(size.free_symbols for size in state.values()))
+    for seed in range(8):
+        values = dict.fromkeys(loose, sp.S.One) | (numbers or trial_values(model, seed))
+        sizes = {x: size.xreplace(values) for x, size in state.items()}
+        if numbers or all(size.is_nonnegative for size in sizes.values()):
+            return values | sizes
+    return {}
 
 
 def _solve(V: sp.Matrix, right: sp.Matrix) -> sp.Matrix:
@@ -177,8 +187,7 @@ _ENDLESS = (
 )
 
 
-def _radius(model: Model, parts: NextGeneration) -> float:
-    F, V = floats(parts.F), floats(parts.V)
+def _radius(model: Model, F: Array, V: Array) -> float:
     for matrix in (F, np.diag(np.diag(V)) - V):
         for i, j in np.argwhere(matrix < 0):
             raise ModelError(

@@ -8,6 +8,7 @@ import sympy as sp
 from scipy.cluster.hierarchy import DisjointSet
 from sympy.solvers.solveset import NonlinearError
 
+from epilib.algebra.elimination import Undecided, nonnegative_solutions
 from epilib.model.numeric import Array
 from epilib.model.slopes import Tangent
 
@@ -31,7 +32,7 @@ def blocks(
 def closed_forms(
     equations: list[sp.Expr], unknowns: list[sp.Symbol], numeric: bool
 ) -> list[State] | None:
-    """All solutions, or None if there is no formula or, for ``numeric`` equations, no short one."""
+    """All solutions, or None. Of ``numeric`` equations with no short formula, they are floats."""
     if not equations:
         return [{x: x for x in unknowns}]
     backward = unknowns[::-1]  # this leaves S, which usually leads, as the free one
@@ -39,13 +40,13 @@ def closed_forms(
         found = [dict(zip(backward, s, strict=True)) for s in sp.linsolve(equations, backward)]
     except NonlinearError:
         if numeric and math.prod(_degree(f, unknowns) for f in equations) > 4:
-            return None
+            return _isolated(equations, unknowns)
         try:
             found = sp.solve(list(map(sp.expand, equations)), backward, dict=True, simplify=False)
         except NotImplementedError:
             return None
         if numeric and any(size.has(sp.I, sp.CRootOf) for s in found for size in s.values()):
-            found = [{x: size.n(30, chop=True) for x, size in s.items()} for s in found]
+            return _isolated(equations, unknowns)
     return [{x: solution.get(x, x) for x in unknowns} for solution in found]
 
 
@@ -67,12 +68,25 @@ def settled(changes: State, starts: Iterable[Sequence[float]]) -> list[State]:
             if (abs(change) <= 1e-14 * abs(matrix) @ x).all():
                 found += [x] * (not any(np.allclose(x, other, 1e-6, 0) for other in found))
                 break
-    return [{y: sp.Float(size) if size else sp.S.Zero for y, size in zip(changes, x, strict=True)} for x in found]
+    return [_state(changes, x) for x in found]
+
+
+def _isolated(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[State] | None:
+    try:
+        return [_state(unknowns, x) for x in nonnegative_solutions(equations, unknowns, [sp.S.One])]
+    except Undecided:
+        return None
+
+
+def _state(unknowns: Iterable[sp.Symbol], sizes: Iterable[float]) -> State:
+    return {x: sp.Float(n) if n else sp.S.Zero for x, n in zip(unknowns, sizes, strict=True)}
 
 
 def jacobian(changes: State, sizes: Array, numbers: State) -> tuple[Array, Array]:
     """The changes at these sizes, and their derivatives."""
-    point = {s: np.float64(v) for s, v in (numbers | dict(zip(changes, sizes, strict=True))).items()}
+    point = {
+        s: np.float64(v) for s, v in (numbers | dict(zip(changes, sizes, strict=True))).items()
+    }
     with np.errstate(all="ignore"):
         rows = list(map(Tangent(point, changes.keys(), changes), changes.values()))
     matrix = [[slopes.get(x, 0) for x in changes] for _, slopes in rows]
