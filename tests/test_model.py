@@ -102,6 +102,11 @@ def test_flows_are_recovered_from_equations():
     assert all(ep.identical(flow.rate, expected[flow[:2]]) for flow in model.flows)
 
 
+def test_a_loss_in_a_bracket_of_births_may_be_a_transfer():
+    model = ep.Model.from_equations("S' = a*(1 - S); V' = a*S - (1 - p)*V")
+    assert list(map(str, model.flows)) == ["-> S : a", "S -> V : S*a", "V ->  : V*(1 - p)"]
+
+
 def test_a_map_from_equations_gives_the_next_state():
     model = ep.Model.from_equations(
         {"S": "S*exp(-b*I) + g*I", "I": "S*(1 - exp(-b*I)) + (1 - g)*I"}, ["I"], discrete=True

@@ -1,7 +1,7 @@
 """Split equations into the terms that their author wrote, and recover flows by matching them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from itertools import product
 
@@ -62,21 +62,13 @@ def infer_flows(
     names = _Names(compartments | set(map(sp.Symbol, totals)), compartments - ill, ill)
     books = [_Book(sp.Symbol(name), change, names, discrete) for name, change in changes.items()]
     rates: dict[tuple[str | None, str | None, sp.Expr], list[sp.Expr]] = defaultdict(list)
-    moved = True
-    while moved:  # paying (1 - p)*x uncovers the loss p*x
-        moved = False
-        gains = [(book, gain) for book in books for gain in book.gains]
-        for target, gain in sorted(gains, key=lambda pair: len(_monomials([pair[1]])) == 1):
-            owed, factors = _monomials([gain]), _factors(gain[1])
-            sources = sorted(books, key=lambda book: (book.x not in factors, book.x in ill))
-            for source in sources if gain in target.gains else ():
-                if source is not target and source.pay(owed):
-                    target.gains.remove(gain)
-                    rates[source.x.name, target.x.name, sp.S.One].append(sp.Mul(*gain))
-                    moved = True
-                    break
+    for split in (False, True):
+        for book in books if split else ():
+            book.split_births()
+        for source, target, gain in _transfers(books):
+            rates[source.x.name, target.x.name, sp.S.One].append(sp.Mul(*gain))
     for book in books:
-        for gain in book.births():
+        for gain in book.gains:
             rates[None, book.x.name, _kernel(gain[1], names.varying)].append(sp.Mul(*gain))
         rates[book.x.name, None, sp.S.One] = book.deaths()
     flows = [Flow(a, b, _gathered(sp.Add(*parts))) for (a, b, _), parts in rates.items()]
@@ -130,8 +122,8 @@ class _Book:
             self.losses[rate] += number
         return True
 
-    def births(self) -> list[Term]:
-        """The gains that no one paid. Of ``r*S*(1 - S/K)``, uninfected, a part is deaths."""
+    def split_births(self) -> None:
+        """Of an uninfected gain that no one paid, such as ``r*S*(1 - S/K)``, a part is a loss."""
         found = []
         for gain in self.gains:
             parts = terms(sp.Mul(*gain), self._of_parameters)
@@ -141,7 +133,7 @@ class _Book:
             found += [part for part in parts if part not in deaths]
             for rate, number in _monomials(deaths).items():
                 self.losses[rate] += number
-        return found
+        self.gains = found
 
     def deaths(self) -> list[sp.Expr]:
         """The losses that no one gained, in their own brackets where these are intact."""
@@ -164,7 +156,8 @@ class _Book:
         wholes = [rate for number, rate in parts if number > 0]
         less = [rate for number, rate in parts if number < 0]
         compartments = self.names.healthy | self.names.infected
-        single = len(wholes) == 1 and (wholes[0].is_Atom or not wholes[0].has(*compartments))
+        totals = self.names.healthy if self.x in self.names.infected else set()
+        single = len(wholes) == 1 and (wholes[0] in totals or not wholes[0].has(*compartments))
         if single and less and all(map(self._varies, less)):
             return 1
         return self._of_parameters(parts)
@@ -219,6 +212,23 @@ class _Book:
 
     def _varies(self, formula: sp.Expr) -> bool:
         return bool(formula.free_symbols & self.names.varying)
+
+
+def _transfers(books: list[_Book]) -> Iterator[tuple[_Book, _Book, Term]]:
+    """Each gain that another equation pays for, brackets first, with its source and target."""
+    moved = True
+    while moved:  # paying (1 - p)*x uncovers the loss p*x
+        moved = False
+        gains = [(book, gain, _monomials([gain])) for book in books for gain in book.gains]
+        for target, gain, owed in sorted(gains, key=lambda entry: len(entry[2]) == 1):
+            factors = _factors(gain[1])
+            sources = sorted(books, key=lambda b: (b.x not in factors, b.x in b.names.infected))
+            for source in sources if gain in target.gains else ():
+                if source is not target and source.pay(owed):
+                    target.gains.remove(gain)
+                    moved = True
+                    yield source, target, gain
+                    break
 
 
 def _monomials(parts: Iterable[Term]) -> dict[sp.Expr, sp.Rational]:

@@ -128,6 +128,11 @@ MODELS = {
         "N' = A - m*N; I' = b*(N - I - V)*I - g*I; V' = f*(N - I - V) - m*V",
         "I", "b*A/((m+f)*g)", False,
     ),
+    "migration": (
+        """S' = A - m*S - b*S*I + d*(U - S); U' = A - m*U - b*U*J + d*(S - U)
+        I' = b*S*I - g*I + d*(J - I); J' = b*U*J - g*J + d*(I - J)""",
+        "I J", "b*A/(m*g)", False,
+    ),
     "prey": (
         "S' = r*S*(1 - (S+I)/K) - b*S*I; I' = b*S*I - c*I - p*I*Y; Y' = k*p*I*Y - d*Y",
         "I", "b*K/c", False,

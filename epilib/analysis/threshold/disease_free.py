@@ -99,7 +99,7 @@ class Uninfected:
         if len(states := self._living) < 2:
             return states[0] if states else self._growing()
         if start := self._start:
-            gaps = [sum((free.state[x] - start[x]) ** 2 for x in start) for free in states]
+            gaps = [sp.Add(*((free.state[x] - start[x]) ** 2 for x in start)) for free in states]
             if 0 in gaps or (all(gap.is_number for gap in gaps) and gaps.count(min(gaps)) == 1):
                 return states[gaps.index(0 if 0 in gaps else min(gaps))]
         listed = " and ".join(describe(free.state) for free in states)
@@ -169,7 +169,7 @@ class Uninfected:
             else []
         )
         trials = trials or [trial_values(self.model, seed) for seed in range(40)]
-        good, rest = [], []
+        good, rest = list[State](), list[State]()
         for state in states:
             growth = np.inf
             for trial in trials:
