@@ -88,6 +88,12 @@ def test_the_plane_says_why_it_marks_nothing(flows, words):
     assert words in cell.view.value
 
 
+def test_the_plane_marks_a_disease_free_state_at_which_a_rate_has_no_derivative():
+    model = ep.Model("S -> I : S*sqrt(I)\nI -> S : I", ["I"])
+    cell = ep.what_if(model, {}, {"S": 1, "I": 1}, [0, 9], {}, plane=("S", "I"))
+    assert marks(cell) == [(2, 0, "unstable"), (1, 1, "stable")]
+
+
 def test_the_scale_is_logarithmic_from_two_decades_unless_chosen():
     sliders = {"beta": (0.001, 0.1), "gamma": (0.01, 9, "linear"), "I": (1, 9, "log"), "S": (0, 99)}
     kinds = [type(slider).__name__ for slider in sis(sliders=sliders).sliders.values()]
@@ -210,6 +216,7 @@ def test_bad_settings_give_a_message_and_no_stale_curve(flows, value, message):
         ({"regimes": {"bad": "__import__('os')"}}, "Cannot read"),
         ({"plane": "SI"}, "two different names"),
         ({"plane": ("S", "J")}, "The plane uses 'J'"),
+        ({"plane": ("t", "I")}, "cannot depend on t"),
         ({"starts": [{"I": 2}]}, "starts needs plane="),
         ({"plane": ("S", "I"), "starts": {"I": 2}}, "list of dictionaries"),
         ({"plane": ("S", "I"), "starts": [{"beta": 2}]}, "'beta' is not a compartment"),

@@ -100,9 +100,7 @@ def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
         style = (0, [length / 2 for length in dashes]) if dashes else "-"
         ax.plot(outcome.times, y, color=shade, linestyle=style, label=f"${plan.tex(name)}$")
     low, high, _ = vertical_axis(list(outcome.curves.values()), look.log)
-    if look.log:
-        ax.set_yscale("log")
-    ax.set_ylim(*(10.0 ** np.array([low, min(high, 308)]) if look.log else (low, high)))
+    _set_vertical(ax, low, high, look.log)
     ax.margins(x=0)
     ax.set(xlabel=_wrapped(_words(look.xlabel)), ylabel=_wrapped(_words(look.ylabel)))
     ax.legend(
@@ -119,18 +117,23 @@ def as_png(cell: Cell, outcome: Outcome, look: Look) -> bytes:
         return png(picture)
     except ValueError:  # a label uses LaTeX that Matplotlib lacks
         for label in picture.findobj(plt.Text):
-            label.set(text=bare(rich(label.get_text().replace(r"\$", "$"))), parse_math=False)
+            if "$" in (text := label.get_text()) and "mathdefault" not in text:  # not a tick
+                label.set(text=bare(rich(text.replace(r"\$", "$"))), parse_math=False)
         return png(picture)
     finally:
         plt.close(picture)
 
 
+def _set_vertical(ax: Any, low: float, high: float, log: bool) -> None:
+    ax.set_ylim(10.0 ** np.array([low, min(high, 308)]) if log else (low, high))
+    ax.set_yscale("log" if log else "linear")
+
+
 def _plane(ax: Any, plan: Plan, portrait: Portrait, log: bool) -> None:
     ax.set(xlabel=f"${plan.tex(plan.axis_names[0])}$", ylabel=f"${plan.tex(plan.axis_names[1])}$")
-    ax.set_yscale("log" if log else "linear")
     low, high, _ = plane_axis(portrait, 1, log)
     ax.set_xlim(plane_axis(portrait, 0, False)[:2])
-    ax.set_ylim(10.0 ** np.array([low, min(high, 308)]) if log else (low, high))
+    _set_vertical(ax, low, high, log)
     for i, orbit in reversed(list(enumerate(portrait.orbits))):
         shade = ORBITS[i > 0]
         ax.plot(*orbit, color=shade, linewidth=1.1, marker="s", markersize=3, markevery=[0])

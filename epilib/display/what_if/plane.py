@@ -12,6 +12,7 @@ import sympy as sp
 
 from epilib.analysis.conservation import conserved
 from epilib.display.what_if.formula import Formulas
+from epilib.errors import ModelError
 from epilib.model import Model
 from epilib.model.expressions import TIME, differentiate
 from epilib.model.numeric import Array
@@ -33,6 +34,8 @@ class Plane:
     """Two formulas as axes, and a field whose zeros are the equilibria with a start's totals."""
 
     def __init__(self, model: Model, axes: Formulas, names: list[str], fixed: Mapping) -> None:
+        if TIME.name in axes.places:
+            raise ModelError("The plane's axes cannot depend on t. To plot in time, use curves=.")
         self.model, self.axes = model, axes
         field = _field(model, axes, fixed) if model.autonomous else []
         slopes = [differentiate(f, x) for f in field for x in model.symbols]
@@ -57,7 +60,7 @@ class Plane:
         return sorted(marks, key=lambda mark: (float(f"{mark.y:.6g}"), mark.x))
 
     def _seeds(self, runs: list[Array], scale: Array) -> Array:
-        """Each run's end and mean, its state with infections of all sizes, and unlike states."""
+        """Each run's end and mean, its state with no infection or any, and unlike states."""
         steps = np.arange(2, len(scale) + 3) ** 0.618
         shares = np.outer(np.arange(1, SEEDS * len(runs) + 1), steps) % 1
         infected = np.isin(self.model.compartments, self.model.infected or self.model.compartments)
@@ -67,6 +70,7 @@ class Plane:
         seeds[3::4] = scale.max() * 10 ** (3 * shares[3::4, -1:] - shares[3::4, :-1])
         seeds[::SEEDS] = [run[:, -1] for run in runs]
         seeds[1::SEEDS] = [run.mean(axis=1) for run in runs]
+        seeds[4::SEEDS] = seeds[::SEEDS] * ~infected
         return abs(seeds)
 
     def _newton(self, points: Array, scale: Array) -> Array:
@@ -85,20 +89,22 @@ class Plane:
                 break
         points = np.vstack(found)
         points[:, -n:] *= points[:, -n:] > 1e-8 * scale
-        return points[np.isfinite(self._evaluate(points)[0]).all(axis=1)]
+        change, slopes = self._evaluate(points)  # far out, a small step need not mean a zero
+        terms = (abs(slopes) * (scale + points[:, None, -n:])).sum(axis=2)
+        return points[(abs(change) <= 1e-6 * terms).all(axis=1)]
 
     def _evaluate(self, points: Array) -> tuple[Array, Array]:
         n = len(self.model.compartments)
         table = np.empty((n + n * n, len(points)))
         for i, entry in enumerate(self.system(list(points.T))):
             table[i] = entry
-        return table[:n].T, table[n:].T.reshape(-1, n, n)
+        return table[:n].T, np.where(np.isfinite(table[n:]), table[n:], 0).T.reshape(-1, n, n)
 
     def _mark(self, point: Array, scale: Array) -> tuple[Mark, bool]:
         """An equilibrium's mark, and whether its Jacobian is singular."""
         inside = point.copy()  # at a corner of a rate, the side with infection counts
         inside[-len(scale) :] += 1e-30 * scale
-        roots = np.linalg.eigvals(np.nan_to_num(self._evaluate(inside[None])[1][0]))
+        roots = np.linalg.eigvals(self._evaluate(inside[None])[1][0])
         growth = (abs(1 + roots) - 1 if self.model.discrete else roots.real).max()
         noise = NEUTRAL * abs(roots).max()
         side = int(np.sign(growth)) if abs(growth) > noise else 0

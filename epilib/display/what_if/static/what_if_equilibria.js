@@ -58,13 +58,14 @@
   /** Whether the slowest rate is negligible beside the fastest. */
   const singular = (slopes, n) => !(spectralRadius(quotient(shifted(slopes, n, 1, 0), slopes, n), ROUGH) * spectralRadius(slopes, ROUGH) < 1 / NEUTRAL);
 
-  /** Put seed number k into x: a run's end or mean, a state with an infection of any size, or an unlike state. */
+  /** Put seed number k into x: a run's end or mean, a state with no infection or any, or an unlike state. */
   function seed(k, states, scale, infected, x) {
     const n = x.length;
     const share = (i) => ((k + 1) * (i + 2) ** 0.618) % 1;
     for (let i = 0; i < n; i++) {
       if (k % 4 === 3) x[i] = largest(scale) * 10 ** (3 * share(n) - share(i));
       else if (k % 4 === 2) x[i] = largest(scale) * 10 ** (1 - 6 * share(i));
+      else if (k % SEEDS === 4) x[i] = infected[i] ? 0 : Math.abs(states[states.length - n + i]);
       else if (k % SEEDS > 1) x[i] = scale[i] * 10 ** (infected[i] * (2 - 6 * share(n)) + 0.5 - 2 * share(i));
       else x[i] = Math.abs(states[states.length - n + i]);
     }
@@ -86,10 +87,15 @@
     const table = new Float64Array(n + n * n);
     const [x, step, slopes, pivots] = [point.subarray(-n), table.subarray(0, n), table.subarray(n), new Int32Array(n)];
 
+    function evaluate() {
+      system(0, null, point, table);
+      for (let i = 0; i < n * n; i++) if (!Number.isFinite(slopes[i])) slopes[i] = 0;
+    }
+
     /** Whether x reaches a zero. A step out of the orthant is reflected back. */
     function newton() {
       for (let k = 0; k < ITERATIONS; k++) {
-        system(0, null, point, table);
+        evaluate();
         const shift = 1e-14 * largest(slopes);
         for (let i = 0; i < n; i++) slopes[i * n + i] -= shift;
         WhatIf.factor(slopes, pivots, n);
@@ -101,8 +107,8 @@
         }
         if (!done) continue;
         for (let i = 0; i < n; i++) if (x[i] <= 1e-8 * scale[i]) x[i] = 0;
-        system(0, null, point, table);
-        return step.every(Number.isFinite);
+        evaluate(); // far out, a small step need not mean a zero
+        return step.every((change, i) => Math.abs(change) <= 1e-6 * x.reduce((sum, size, j) => sum + Math.abs(slopes[i * n + j]) * (scale[j] + size), 0));
       }
       return false;
     }
@@ -119,7 +125,7 @@
       const place = new Float64Array(2);
       axes(0, null, point, place);
       for (let i = 0; i < n; i++) x[i] += 1e-30 * scale[i]; // at a corner of a rate, the side with infection counts
-      system(0, null, point, table);
+      evaluate();
       const rate = growth(slopes, n, plan.discrete);
       const kind = KINDS[Math.abs(rate) > NEUTRAL ? 1 + Math.sign(rate) : 1];
       if (place.every(Number.isFinite)) (singular(slopes, n) ? degenerate : regular).push([...place, kind]);
