@@ -34,6 +34,7 @@ bench: book .venv-bench/ready  ## time the solvers against their peers, the slid
 	.venv-bench/bin/python benchmarks/inference.py
 	$(BIN)/python benchmarks/what_if.py
 	$(BIN)/python benchmarks/report.py
+	$(BIN)/python benchmarks/size.py
 	$(BIN)/python benchmarks/pages.py
 
 clean:
