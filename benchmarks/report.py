@@ -86,7 +86,7 @@ def row(name: str) -> str:
     missing = [
         title
         for title, text in found.sections.items()
-        if re.search("Not done|No formula|No certificate", text)
+        if re.search("Not done|No formula|No theorem|No certificate", text)
     ]
     return f"| {name} | {len(model.compartments)} | {seconds:.1f} | {', '.join(missing)} |"
 

@@ -59,7 +59,9 @@ class Signs:
         factors = []
         for factor in sp.Mul.make_args(expr if expr.is_number else sp.factor(expr)):
             base, power = factor.as_base_exp()
-            turn = base.is_Add and (self.of(base) or base.as_coeff_Add()[0]) < 0
+            turn = (
+                base.is_Add and power.is_Integer and (self.of(base) or base.as_coeff_Add()[0]) < 0
+            )
             factors += [(-1) ** power, (-base) ** power] if turn else [factor]
         return sp.Mul(*factors)
 
@@ -116,6 +118,7 @@ def solve(matrix: Matrix, right: Vector, names: Vector | None = None) -> Vector:
             solution = square.inv() * column if len(block) > 1 else column / square[0]
         else:
             adjugate = square.adjugate(method="berkowitz").expand()
-            solution = adjugate * column / square.det(method="berkowitz").expand()
+            solution = (adjugate * column).applyfunc(sp.factor_terms)
+            solution /= square.det(method="berkowitz").expand()
         found |= zip(block, solution, strict=True)
     return found

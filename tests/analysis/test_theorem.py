@@ -56,6 +56,9 @@ PROVED = {
     "saturation": sir("b*S*I/(1 + a*I)"),
     "Beddington": sir("b*S*I/(1 + a*S + c*I)"),
     "Crowley and Martin": sir("b*S*I/((1 + a*S)*(1 + c*I))"),
+    "three kinds of susceptible": open_model(
+        "-> A : a; -> B : c; S -> I : b1*S*I; A -> I : b2*A*I; B -> I : b3*B*I"
+    ),
     "two groups": groups(2),
     "three groups": groups(3),
     "standard incidence": open_model(

@@ -31,9 +31,9 @@ class Proof:
         """Put the pieces together. ``weights`` are those of the shapes, then of the slack."""
         chart, system, pen, star = self.chart, self.system, self.pen, self.star
         ratios = {x: x / star[x] for x in chart.symbols}
-        sizes = [star[x] for x, _ in shapes] + [-size for size, _ in slack]
+        sizes = [(1, star[x]) for x, _ in shapes] + [(-1, size) for size, _ in slack]
         parts = [
-            to_sympy(w) * size * shape.xreplace(ratios)
+            sp.Mul(to_sympy(w), *size, shape.xreplace(ratios))
             for w, size, (_, shape) in zip(weights, sizes, shapes + slack, strict=False)
         ]
         function = [part for part in parts[: len(shapes)] if part]

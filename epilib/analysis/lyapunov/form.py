@@ -6,6 +6,7 @@ obeys a stable linear system that these drive. Each test below is a hypothesis o
 """
 
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 import sympy as sp
@@ -29,12 +30,26 @@ class Incidence(NamedTuple):
 
 @dataclass
 class Pool:
-    """Hosts that turn into one another. ``shares`` says which carriers their infection makes."""
+    """Hosts with one weight. ``shares`` says which carriers their infection makes."""
 
     hosts: list[sp.Symbol]
     incidences: list[Incidence]
     shares: Vector
     weight: sp.Expr  #: of a host's Volterra term; below 1 if incidence saturates in the host
+
+
+def _joined(pools: list[Pool]) -> list[Pool]:
+    """Pools whose infections go the same way need only one weight between them."""
+    joined: list[Pool] = []
+    for pool in pools:
+        if twin := next(
+            (p for p in joined if p.shares == pool.shares and p.weight == pool.weight == 1), None
+        ):
+            twin.hosts += pool.hosts
+            twin.incidences += pool.incidences
+        else:
+            joined.append(pool)
+    return joined
 
 
 def recognise(model: Model, numbers: Vector) -> "Form":
@@ -75,7 +90,7 @@ class Form(Reduction):
         self.star = self.pen.marked(self.field, "star", "*")
         self.saturation: Vector = {}
         incidences = self._incidences()
-        self.pools = [self._pool(hosts, incidences) for hosts in self._groups()]
+        self.pools = _joined([self._pool(hosts, incidences) for hosts in self._groups()])
         self.shift = self._shift()
         self._check_linear_parts()
 
@@ -128,6 +143,8 @@ class Form(Reduction):
         x, y, _, f = incidence
         if f == x * y:
             return sp.S.Zero
+        if any(d.xreplace({y: 0}) == 0 for d in denominators(f)):
+            raise self.obstacle(x, f, f"it is not defined where {y} is 0")
         u, h = y / self.star[y], f / f.xreplace({y: self.star[y]})
         excess = sp.factor((u - h) * (h - 1) / h)
         if excess and self.signs.of(sp.cancel(excess / (y - self.star[y]) ** 2)) <= 0:
@@ -192,6 +209,12 @@ class Form(Reduction):
                 pole = any(d.xreplace(well) == 0 for d in denominators(kernel))
                 if pole or kernel.has(*self.followers):
                     raise self.obstacle(x, kernel, f"{x} does not follow the others linearly")
+                if x.name in self.model.infected and kernel.xreplace(well) != 0:
+                    raise self.obstacle(x, kernel, "it leaves no disease-free state")
+        for group in (self.hosts, self.followers):
+            for x, y in permutations(group, 2):
+                if y in self.field[x] and self.signs.of(self.field[x][y]) <= 0:
+                    raise self.obstacle(x, y, "a move from one compartment to another is positive")
         for group in (self.carriers, self.followers):
             for block, _ in blocks(matrix := self.losses(group)):
                 leaves = all(self.require(matrix[x].get(x, sp.S.Zero)) for x in block)

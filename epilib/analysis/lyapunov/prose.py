@@ -10,7 +10,7 @@ from epilib.model import Model
 from epilib.model.notation import Printer, tex_name
 
 MOST_SHOWN = 40  #: terms in a sum, or definitions in a list
-LINE = 110  #: roughly how many characters of LaTeX fit across a page
+LINE = 50  #: roughly how many symbols fit across a page
 
 
 class G(sp.Function):
@@ -69,7 +69,16 @@ class Pen:
 
     def tex(self, expr: sp.Basic) -> str:
         """A formula in LaTeX, with five significant digits."""
-        long = (x for x in expr.atoms(sp.Number) if not (x.is_Integer and abs(x) < 10**9))
+        if expr.is_Mul and (named := [f for f in expr.args if isinstance(f, G)]):
+            front = self.tex(rest := expr / named[0])
+            front = (
+                rf"\left({front}\right)" if rest.is_Add else {"1": "", "-1": "-"}.get(front, front)
+            )
+            return rf"{front}\, {self.tex(named[0])}"
+        powers = {
+            power.exp for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q < 10
+        }
+        long = (x for x in expr.atoms(sp.Number) - powers if not (x.is_Integer and abs(x) < 10**9))
         short = {x: float(f"{float(x):.5g}") for x in long}
         short = {x: sp.sign(r) if abs(r) == 1 else sp.Float(r) for x, r in short.items()}
         return str(Printer(self.latex, self.order).doprint(expr.xreplace(short)))
@@ -89,7 +98,7 @@ class Pen:
         if len(terms) == 1:
             terms = Printer(self.latex, self.order)._as_ordered_terms(terms[0])
         for term in map(self.tex, terms[:MOST_SHOWN]):
-            if lines[-1] and len(re.sub(r"\\[a-z]+|[{} ]", "", lines[-1] + term)) > LINE // 2:
+            if lines[-1] and len(re.sub(r"\\[a-z]+|\\.|[{} ^_]", "", lines[-1] + term)) > LINE:
                 lines.append("")
             lines[-1] += f" {term}" if term.startswith("-") or lines == [""] else f" + {term}"
         if len(terms) > MOST_SHOWN:

@@ -54,9 +54,14 @@ class Reduction:
             x: sp.Add(*(sp.Tuple(*terms).free_symbols & states)) for x, terms in self.field.items()
         }
 
+    def term(self, x: sp.Expr, kernel: sp.Expr) -> sp.Expr:
+        """One term of an equation, with its sign in front."""
+        sign = self.signs.of(c := self.field[x][kernel]) or 1
+        return sp.Mul(sign, sign * c, kernel)
+
     def obstacle(self, x: sp.Expr, kernel: sp.Expr, why: str) -> NoCertificate:
         """The refusal that names a term."""
-        term = (self.field[x][kernel] * kernel).xreplace(self.brackets)
+        term = self.term(x, kernel).xreplace(self.brackets)
         equation = self.brackets.get(x, x)
         return NoCertificate(f"The term {term} in the equation of {equation} is in the way: {why}.")
 

@@ -103,11 +103,9 @@ class Theorem:
         form, draw, sides = self._form, random.Random(0), set()
         symbols = [*map(sp.Symbol, form.model.parameters), *form.sizes.values()]
         for trial in range(40):
-            point = {x: sp.Rational(2 ** draw.uniform(-1 - trial, 1 + trial)) for x in symbols}
+            point = {x: sp.Float(2 ** (draw.uniform(-1, 1) * (1 + trial / 3))) for x in symbols}
             point = {x: float(form.signs.change.get(x, x).xreplace(point)) for x in symbols}
-            values = {
-                name: float(f"{point[sp.Symbol(name)]:.6g}") for name in form.model.parameters
-            }
+            values = {name: point[sp.Symbol(name)] for name in form.model.parameters}
             at = {total.args[0].name: point[size] for total, size in form.sizes.items()}
             if (side := _above(self._parts, _known(self._parts, values, at))) not in sides:
                 sides.add(side)

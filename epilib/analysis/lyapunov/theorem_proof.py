@@ -95,7 +95,7 @@ def _region(form: Form, known: Vector) -> str:
         text += f" {prose.approach(pen, plane)}"
     if form.planes:
         text += " There, with the totals put in,\n\n" + "\n\n".join(
-            pen.sum(f"{{{pen.tex(x)}}}'", [c.xreplace(known) * k for k, c in form.field[x].items()])
+            pen.sum(f"{{{pen.tex(x)}}}'", [form.term(x, k).xreplace(known) for k in form.field[x]])
             for x in form.hosts[: prose.MOST_SHOWN // 10]
         )
     text += (
@@ -109,7 +109,7 @@ def _region(form: Form, known: Vector) -> str:
             rf" Returns to ${pen.tex(x)}$ equal its infections at the level $\varrho = {level}$, "
             "and with the host held at or below that level the carriers decay."
         )
-    return f"{text} {prose.BOUNDED}"
+    return f"{text} {prose.BOUNDED.replace('the compartments', 'the hosts and carriers')}"
 
 
 def _groups(parts: Arguments, matrix: str) -> str:
