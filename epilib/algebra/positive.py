@@ -84,7 +84,7 @@ def _evident(expr: sp.Expr) -> int:
         return sign ** abs(int(expr.exp)) if expr.exp.is_Integer else max(sign, 0)
     if expr.is_Mul:
         return prod(map(_evident, expr.args))
-    signs = set(map(_evident, expr.args)) if expr.is_Add else set()
+    signs = set(map(_evident, expr.args)) if isinstance(expr, sp.Add | sp.Min | sp.Max) else set()
     return signs.pop() if len(signs) == 1 else 0
 
 

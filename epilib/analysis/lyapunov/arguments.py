@@ -89,8 +89,10 @@ class Arguments:
         known = {y: c / s for c, p in pools for y, s in p.shares.items() if len(p.shares) == 1}
         matrix, w, weights = self._balance(slopes, "w b chi psi", known)
         if len(pools) == 2:  # Kirchhoff's weights, written out
-            flux = [sum(t.rate * t.kernel for t in p.incidences).xreplace(star) for _, p in pools]
-            weights = {self.omega[i]: matrix[1 - i, i] * flux[i] for i in (0, 1)} | weights
+            flux = [sp.Add(*(t.rate * t.kernel for t in p.incidences)) for _, p in pools]
+            weights = {
+                self.omega[i]: matrix[1 - i, i] * flux[i].xreplace(star) for i in (0, 1)
+            } | weights
         function, terms = [], []
         for omega, pool in pools:
             own, falls = self._hosts(pool)
