@@ -52,6 +52,10 @@ ENDEMIC = {
     "SEIR, standard incidence": (SEIR, RATES | dict(beta=0.6, k=0.2)),
     "SIRS": (SIRS, RATES | dict(beta=0.002, w=0.1)),
     "SIRS, standard incidence and deaths": (FATAL, RATES | dict(beta=0.6, w=0.1, d=0.05)),
+    "a class that empties": (
+        open_model("S -> I : beta*S*I; I -> R : gamma*I; R -> S : R; I -> : I; V -> I : V*I/10"),
+        RATES | dict(beta=0.01),
+    ),
     "saturated incidence": (SATURATED, RATES | dict(beta=0.002, a=0.05)),
     "Bame, return to S": chains(bame2008.seis(3), 2),
     "Bame, immunity": chains(bame2008.seir(2), 2),

@@ -182,6 +182,10 @@ REFUSED = {
         open_model("S -> E : b*S*I; E -> I : k*E; -> I : n*E; I -> S : g*I", "E I"),
         r"I\*g in the equation of S",
     ),
+    "groups that age": (
+        ep.Model([*groups(2).flows, "S0 -> S1 : a*S0"], groups(2).infected),
+        "either sign",
+    ),
     "no births": (ep.Model("S -> I : b*S*I; I -> R : g*I", ["I"]), "Nothing recruits"),
     "imports": (open_model("S -> I : b*S*I; -> I : h"), "h in the equation of I"),
     "Ouaro": (ouaro2017.seits(3), "in the way"),

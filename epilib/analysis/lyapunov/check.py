@@ -120,25 +120,27 @@ def _rows(model: Model, certificate: Certificate, scale: Array, equalities: bool
 
 
 def _centre(planes: Array, walls: Array) -> Array:
-    """A point on the planes that is as far inside the walls as may be, up to 1/2; or nothing."""
-    size = walls.shape[1] - 1
+    """A point on the planes that is off every wall which the region can leave; or nothing."""
+    count, size = len(walls), walls.shape[1] - 1
     found = linprog(
-        [0] * size + [-1],
-        np.column_stack([-walls[:, :-1], np.ones(len(walls))]),
+        [0] * size + [-1] * count,
+        np.hstack([-walls[:, :-1], np.eye(count)]),
         walls[:, -1],
-        np.column_stack([planes[:, :-1], np.zeros(len(planes))]),
+        np.hstack([planes[:, :-1], np.zeros((len(planes), count))]),
         -planes[:, -1],
-        bounds=[(0, None)] * size + [(0, 0.5)],
+        bounds=[(0, None)] * size + [(0, 0.1 / size)] * count,
     )
     if not found.success:
         return np.zeros(0)
-    return found.x[:-1] - np.linalg.pinv(planes[:, :-1]) @ (planes @ np.append(found.x[:-1], 1))
+    point = found.x[:size]
+    return point - np.linalg.pinv(planes[:, :-1]) @ (planes @ np.append(point, 1))
 
 
 def _samples(centre: Array, planes: Array, walls: Array) -> Iterator[Array]:
     """A seeded walk in the region, each step most of the way to a wall."""
     draw, point = np.random.default_rng(0), centre
-    basis = null_space(np.vstack([planes[:, :-1], np.zeros(len(centre))]))
+    tight = walls[walls @ np.append(centre, 1) < TOLERANCE]
+    basis = null_space(np.vstack([planes[:, :-1], tight[:, :-1], np.zeros(len(centre))]))
     for _ in range(SAMPLES):
         direction = basis @ draw.normal(size=basis.shape[1])
         room, approach = walls @ np.append(point, 1), -walls[:, :-1] @ direction

@@ -117,7 +117,7 @@ class Form(Reduction):
                     continue
                 hosts, carriers = (kernel.free_symbols & {*g} for g in (self.hosts, self.carriers))
                 if not self.require(c):
-                    raise self.obstacle(y, kernel, "unless linear, it must be shown to be a gain")
+                    raise self.obstacle(y, kernel, "weights cancel only gains and linear losses")
                 if len(hosts) != 1 or len(carriers) != 1:
                     raise self.obstacle(
                         y, kernel, "an incidence must join one host and one carrier"
