@@ -85,11 +85,10 @@ def test_the_theorems_take_the_values_of_a_model_with_immunity(build, extra):
 
 
 @pytest.mark.parametrize("shape", [2, (2, 1)])
-def test_the_general_search_finds_a_multiple_of_the_papers_function(shape):
+def test_the_general_search_finds_the_papers_function(shape):
     model, values, state = draw(shape, 3)
     found = model.evaluate(ep.lyapunov(model, values).function, state)
-    factor = 1 - values["gamma0"] / (values["beta"] * bame.endemic(shape, values)["S"])
-    assert found == pytest.approx(factor * bame.endemic_lyapunov(shape, values | state))
+    assert found == pytest.approx(bame.endemic_lyapunov(shape, values | state))
 
 
 @pytest.mark.parametrize("shape", [7, (2, 1, 1, 2)])

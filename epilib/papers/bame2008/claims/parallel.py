@@ -75,7 +75,7 @@ def equation_13(printed: Printed = paper.parallel_endemic) -> Steps:
     "Section 4 (positivity)",
     r"If $\mathcal R_0 < 1$ and all $\alpha_{i,j} > \gamma_{i,j}$, the state (13) is positive.",
     "bame-equation-13",
-    correction=Correction(r"Read $\mathcal R_0 > 1$, as two lines before.", printed=(1, sp.oo)),
+    correction=Correction(r"Read $\mathcal R_0 > 1$, as in the theorem.", printed=(1, sp.oo)),
     weight="slip",
 )
 def positivity(printed: Any = (0, 1)) -> Steps:

@@ -103,7 +103,7 @@ def equation_37(
     yield _five_brackets(groups, coefficients)
 
 
-@ledger.claim("Equation 38", "The thirteen conditions on $b$ and $e$ have a solution.", PROOF)
+@ledger.claim("Equation 38", "Weights $b$ and coefficients $e$ can match every term.", PROOF)
 def equation_38(printed: Sequence[str] = paper.SYSTEM_39 + paper.SYSTEM_38) -> Steps:
     yield step.exact("no condition is empty", all(formula(printed)))
     conditions = [x.xreplace(_numbered("e", _read(paper.EQUATION_47))) for x in _read(printed)]
