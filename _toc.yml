@@ -16,6 +16,7 @@ parts:
   - caption: Your own work
     chapters:
       - file: book/own_model
+      - file: book/model_to_data
       - file: book/sbml
       - file: book/adding_a_paper
   - caption: Reference

@@ -1,15 +1,18 @@
 """Tables and figures of fits and sensitivities."""
 
+import contextlib
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epilib.analysis.threshold.reproduction import next_generation
 from epilib.display.figures import PALETTE, colour, panels
 from epilib.display.text import escape, table
 from epilib.dynamics.counts import names_flow
 from epilib.dynamics.simulate import simulate
+from epilib.errors import ModelError
 from epilib.model import Model
 from epilib.model.names import clean_name
 
@@ -38,6 +41,8 @@ def _notes(fit: "Fit") -> list[str]:
     if not fit.converged:
         notes.append("The fit did not converge.")
     notes += [f"The data do not bound {name} {side}." for name, side in fit.unbounded.items()]
+    with contextlib.suppress(ModelError):
+        notes += filter(None, [next_generation(fit.model, fit.values, fit.initial).note])
     return notes + [f"These trade off: {', '.join(names)}." for names in fit.trade_offs]
 
 

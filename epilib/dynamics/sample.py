@@ -66,6 +66,8 @@ def sample(
     >>> print(f"{runs.stopped.mean():.1f} of the outbreaks take off")
     0.5 of the outbreaks take off
     """
+    if model.uncountable:
+        raise ModelError(model.uncountable)
     p, x = model.parameter_vector(values), model.state_vector(initial)
     grid, runs = time_grid(model, times), positive_integer("runs", runs)
     for i in np.flatnonzero((x != np.floor(x)) | (x >= LARGEST)):
