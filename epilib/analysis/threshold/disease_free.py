@@ -112,8 +112,8 @@ class Uninfected:
                 flow = next(f for f, rate in flows if name in f.change and rate != 0)
                 raise ModelError(
                     f"There is no disease-free state: the flow {excerpt(flow, 200)} goes on when "
-                    "no one is infected. If its source carries the infection, list that as "
-                    "infected too."
+                    "no one is infected. If its source, or what drives it, carries the "
+                    "infection, list that as infected too."
                 )
 
     def _find_susceptible(self) -> list[sp.Symbol]:
