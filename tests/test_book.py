@@ -147,8 +147,9 @@ def test_every_claim_links_to_a_section_of_its_chapter(paper):
 @pytest.mark.parametrize("paper", papers.names())
 def test_every_work_is_on_the_book_wide_pages(paper):
     assert f'exceptions("{paper}")' in [cell.source for cell in read("findings").cells]
-    for page in ("_toc.yml", "book/intro.ipynb", "book/api.md", "book/bibliography.md"):
+    for page in ("_toc.yml", "book/intro.ipynb", "book/api.md"):
         assert paper in (ROOT / page).read_text(encoding="utf-8")
+    assert f"ref-{paper.replace('_', '-')}" in labels(ROOT / "book" / "bibliography.md")
 
 
 def test_the_api_page_lists_every_public_name():
