@@ -36,7 +36,7 @@ def test_nbval_notices_an_altered_rate_in_a_figure(tmp_path, rate, status):
     shutil.copytree(ROOT / "epilib", tmp_path / "epilib")
     models = tmp_path / "epilib/papers/ouaro2017/models.py"
     models.write_text(models.read_text("utf-8").replace(": delta*I", f": {rate}"), "utf-8")
-    nbformat.write(chapter("import epilib", "def audit", 'figure("8"'), tmp_path / "cut.ipynb")
+    nbformat.write(chapter("import epilib", "def listed", 'figure("8"'), tmp_path / "cut.ipynb")
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "--nbval", "cut.ipynb"],
         cwd=tmp_path,

@@ -11,7 +11,7 @@ from scipy.stats import fisher_exact
 
 import epilib as ep
 from epilib.papers import ouaro2017 as paper
-from epilib.papers.ouaro2017 import experiments, formulas, witnesses
+from epilib.papers.ouaro2017 import experiments, printed, theorems, witnesses
 from epilib.papers.ouaro2017.printed import staged
 
 CASES = [(n, treated) for n in (1, 2, 5) for treated in (False, True)]
@@ -153,7 +153,7 @@ def test_the_printed_system_is_unstable_at_each_witness_to_fifty_digits(name):
     model, rates = paper.fractions_for(values)
     s, *free = model.symbols
     n = len(model.infected) - 1
-    system = formulas.fractions(n, "theta" in values)[1:, :].xreplace({s: 1 - sum(free)})
+    system = printed.fractions(n, "theta" in values)[1:, :].xreplace({s: 1 - sum(free)})
     system = system.xreplace(model.exact_values(rates))
     f, jacobian = (sp.lambdify(free, x, "mpmath") for x in (system, system.jacobian(free)))
     guess = [float(paper.endemic_fractions(values)[x.name]) for x in free]
@@ -215,3 +215,36 @@ def test_the_examples_run(name):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ep.ModelError, match=message):
         call(paper.corrected("8"))
+
+
+@pytest.mark.parametrize("r1", [1.05, 1.6])
+def test_the_endemic_lyapunov_function_falls_along_runs_with_five_stages(r1):
+    values = setting(5, False, r1) | {"delta": 0.5}
+    rest, model = paper.endemic_fractions(values), paper.seis(5)
+    assert np.sign(paper.stability_margin(values)) == np.sign(3 - values["d"] * rest["i"]) == 1
+    parts = theorems.endemic_lyapunov(model)
+    known = {**values, **{f"{x}_star": y for x, y in rest.items()}}
+    g, w, B, x1, Lambda, H, eta_star = (
+        parts[name].xreplace({sp.Symbol(x): y for x, y in known.items()})
+        for name in ("g", "w", "B", "x1", "Lambda", "H", "eta_star")
+    )
+    level, d = w.subs("s", rest["s"]), values["d"]
+    eta = Lambda - x1 * level / B * (level / w) ** (d / (values["cbeta"] - d))
+    V = sp.lambdify(paper.fractions(model).symbols, H - g * eta_star / d * sp.log(eta))
+    for run in experiments.paths(values, np.linspace(0.3, 2, 200), count=5):
+        with np.errstate(invalid="ignore"):
+            heights = V(*run.states)
+        heights = heights[np.isfinite(heights).argmax() :]
+        assert len(heights) > 100
+        assert (np.diff(heights) < 1e-10).all()
+
+
+def test_fractions_keep_natural_deaths_that_are_not_common_to_all():
+    model = ep.Model(
+        "-> S : b*N \n S -> I : beta*S*I/N \n I -> : mu*I",
+        ["I"],
+        {"N": "S + I"},
+        meanings={"S": "", "I": ""},
+    )
+    change = paper.fractions(model).rhs["i"].subs("s", "1 - i")
+    assert ep.identical(change.subs("mu", 1) - change.subs("mu", 0), "-i*(1 - i)")

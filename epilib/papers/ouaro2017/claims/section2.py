@@ -136,7 +136,7 @@ def remark_2_12(printed: Formula = paper.lyapunov_factor) -> Steps:
 )
 def untreated_conjecture(witness: Values = ECHO, small: Values = ECHO_FOUR_STAGES) -> Steps:
     yield step.note(
-        r"The conjecture is true whenever $d\,i^* \le b$, as in all the paper's figures."
+        r"The conjecture is true whenever $d\,i^* \le b$, as in the paper's simulations."
     )
     yield from steps.oscillation(witness, small, 3000, "ECHO")
 

@@ -22,7 +22,8 @@ def _figures(*panels: object) -> Steps:
 
 def _numbers(printed: Numbers) -> Step:
     """The text's numbers against the panels' rates, as corrected."""
-    quoted, computed = {}, {}
+    quoted: dict[str, str] = {}
+    computed: dict[str, float] = {}
     for panel, numbers in printed.items():
         quoted |= titled(numbers, f" of Figure {panel}")
         computed |= titled(measure(corrected(panel), numbers), f" of Figure {panel}")
