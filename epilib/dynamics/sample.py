@@ -67,7 +67,7 @@ def sample(
     0.5 of the outbreaks take off
     """
     if model.uncountable:
-        raise ModelError(model.uncountable)
+        raise ModelError(f"sample counts individuals, but {model.uncountable}")
     p, x = model.parameter_vector(values), model.state_vector(initial)
     grid, runs = time_grid(model, times), positive_integer("runs", runs)
     for i in np.flatnonzero((x != np.floor(x)) | (x >= LARGEST)):

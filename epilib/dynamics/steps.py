@@ -12,15 +12,17 @@ from epilib.dynamics.run import increasing_times
 from epilib.errors import ModelError, excerpt
 from epilib.model.expressions import TIME, exact, parse
 from epilib.model.numeric import Array
+from epilib.model.values import finite
 
 SHORT = 12  #: rows up to which a table is written out as cases
 
 
-def steps(times: Any, values: Any) -> sp.Expr:
+def steps(times: Any, values: Any, period: float | None = None) -> sp.Expr:
     """The formula in ``t`` that is ``values[i]`` from ``times[i]`` until the next time.
 
-    The first value also holds before the table, and the last after it. A value may be a formula,
-    such as a parameter to fit. The solvers stop at every jump.
+    The first value also holds before the table, and the last after it, unless the table repeats
+    with a ``period``. A value may be a formula, such as a parameter to fit. The solvers stop at
+    every jump.
 
     >>> from epilib import Model, simulate
     >>> model = Model("-> X : k", where={"k": steps([0, 10, 12], [1, "a", 0])})
@@ -33,7 +35,11 @@ def steps(times: Any, values: Any) -> sp.Expr:
             f"steps needs a list with one value for each of its {len(grid)} times, the start of "
             f"that value, not {excerpt(values)}."
         )
-    heights = []
+    t, heights = TIME, []
+    if period is not None:
+        if finite("period", period) <= grid[-1] - grid[0]:
+            raise ModelError(f"The period must be longer than the table, not {period:g}.")
+        t = sp.Mod(TIME - exact(grid[0]), exact(period)) + exact(grid[0])
     for time, value in zip(grid, values, strict=True):
         try:
             heights.append(parse(bool(value) if isinstance(value, np.bool_) else value))
@@ -42,8 +48,8 @@ def steps(times: Any, values: Any) -> sp.Expr:
     kept = [i for i, height in enumerate(heights) if not i or height != heights[i - 1]]
     jumps, heights = grid[kept[1:]].tolist(), [heights[i] for i in kept]
     if len(heights) <= SHORT or not all(height.is_number for height in heights):
-        return _cases(TIME, jumps, heights)
-    return Steps(TIME, Str(json.dumps([jumps, list(map(float, heights))])))
+        return _cases(t, jumps, heights)
+    return Steps(t, Str(json.dumps([jumps, list(map(float, heights))])))
 
 
 def _cases(t: sp.Expr, jumps: Any, heights: Any) -> sp.Expr:

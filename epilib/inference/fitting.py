@@ -213,6 +213,9 @@ class Fit:
 
         return plot_fit(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_r0"}
+
     def _repr_markdown_(self) -> str:
         from epilib.display.estimates import fit_table
 

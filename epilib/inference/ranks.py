@@ -1,5 +1,6 @@
 """Which parameters matter: partial rank correlations over a Latin hypercube."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,6 +78,7 @@ def sensitivity(
     """
     if not hasattr(ranges, "items"):
         raise ModelError("ranges must be a dictionary, such as {'beta': (1, 3)}.")
+    inspect.signature(sweep).bind_partial(**options)  # refuses a mistyped one, even for R0
     names = varied_names(model, ranges)
     if positive_integer("samples", samples) < len(names) + 3:
         raise ModelError(f"{len(names)} ranges need at least {len(names) + 3} samples.")
@@ -99,7 +101,7 @@ def sensitivity(
         response = model.evaluate(quantity, values)
     response = _checked(response, samples)
 
-    ranks = stats.rankdata(drawn, axis=1) if _tied(ranges) else strata
+    ranks = stats.rankdata(drawn, axis=1)
     prcc, turning = _correlations(ranks, stats.rankdata(response))
     reach = 1.96 / np.sqrt(samples - len(names) - 2)
     ends = np.tanh(np.arctanh(prcc)[:, None] + [-reach, reach])
@@ -113,10 +115,6 @@ def sensitivity(
     columns: Any = prcc.tolist(), map(tuple, ends.tolist()), drawn
     by_name: Any = [dict(zip(ranges, column, strict=True)) for column in columns]
     return Sensitivity(model, by_name[0], by_name[1], by_name[2], response, bent)
-
-
-def _tied(ranges: Values) -> bool:
-    return any(hasattr(law, "ppf") for law in ranges.values())
 
 
 def _draw(name: str, law: Any, quantiles: Array) -> Array:

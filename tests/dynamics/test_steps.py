@@ -41,3 +41,14 @@ def test_a_value_holds_from_its_own_time_in_a_map():
 def test_a_bad_table_is_refused(times, values, message):
     with pytest.raises(ep.ModelError, match=message):
         ep.steps(times, values)
+
+
+@pytest.mark.parametrize("rows", [4, 52])
+def test_a_table_may_repeat(rows):
+    rates = np.arange(1, rows + 1) / rows
+    where = {"b": ep.steps(3 + np.arange(rows), rates, period=rows)}
+    for solve in ep.simulate, ep.sweep:
+        run = solve(ep.Model("-> X : b", where=where), {}, {}, [0, 3, 3 * rows])
+        assert run["X"] == pytest.approx([0, rates[-3:].sum(), 3 * rates.sum()])
+    sis = ep.Model("S -> I : b*S*I; I -> S : I/4", ["I"], where)
+    assert ep.r0(sis, {}, {"S": 1}, period=rows) == pytest.approx(4 * rates.mean())

@@ -1,5 +1,7 @@
 """Fits, against SciPy on equations written by hand and against closed forms."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +57,7 @@ def test_intervals_end_where_the_profile_meets_the_f_test(school):
 
 def test_a_fit_shows_itself(school):
     assert "beta = 1.669 (95%: " in repr(school) and "$R_0$ | 3.764" in school._repr_markdown_()
+    assert pickle.loads(pickle.dumps(school)).r0 == school.r0
     top, bottom = school.plot().axes
     assert top.lines[1].get_ydata().tolist() == BED
     residuals = BED - by_hand(1.66923, 0.44345)[1]

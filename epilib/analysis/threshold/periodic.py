@@ -67,7 +67,10 @@ class _Cycle:
         self.trials = np.random.default_rng(0).uniform(1, 2, (len(self.ill), len(self.moments)))
         now, later = (self._at(model.rates, self.moments + t, self.trials) for t in (0, period))
         for j, _ in np.argwhere(abs(later - now) > 1e-3 * np.nanmax(abs(now), axis=1)[:, None]):
-            raise ModelError(f"The flow '{model.flows[j]}' does not have period {period:g}.")
+            raise ModelError(
+                f"The flow '{model.flows[j]}' does not have period {period:g}. To repeat a rate, "
+                "write it in mod(t, period), or give ep.steps the period too."
+            )
 
     def _at(self, formulas: Any, t: Array, x: Array) -> Array:
         """A row for each formula, and a column for each time."""
