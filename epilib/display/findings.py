@@ -125,12 +125,10 @@ def exceptions(paper: str) -> Markdown:
         for heading, boxes in headings.items()
         if boxes
     ]
+    ours = [(link(each, f"{paper}.ipynb"), each) for each in claims(paper) if each.ours]
+    if ours:
+        parts.append(fold(f"This book's own results and questions ({len(ours)})", _table(ours)))
     return _paragraphs(*parts or ["No claim is refuted, corrected or open."])
-
-
-def additions(paper: str) -> Markdown:
-    """The results and questions that the book adds to a work."""
-    return _table((link(x, f"{paper}.ipynb"), x) for x in claims(paper) if x.ours)
 
 
 def _table(labelled: Iterable[tuple[str, Claim]]) -> Markdown:
