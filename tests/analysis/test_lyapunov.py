@@ -257,13 +257,22 @@ def test_numbers_are_rounded_once():
 
 @pytest.mark.parametrize(
     ("births", "size", "demand"),
-    [("-> S : S*(1 - S/4)", 4, "S > 0"), ("-> S : 1 + S*(2 - S)", 1 + 2**0.5, "solution.")],
+    [
+        ("-> S : S*(1 - S/4)", 4, "solution with $S > 0$."),
+        ("-> S : 1 + S*(2 - S)", 1 + 2**0.5, "solution."),
+    ],
 )
 def test_logistic_hosts(births, size, demand):
     model = ep.Model(f"{births}; S -> I : b*S*I; I -> : 0.5*I", infected=["I"])
     certificate = ep.lyapunov(model, {"b": 0.1})
     assert certificate.equilibrium.state == pytest.approx({"S": size, "I": 0})
     assert demand in certificate.statement
+
+
+@pytest.mark.parametrize(("b", "endemic"), [(1e-4, False), (1e-3, True)])
+def test_virus_that_is_lost_on_infection(b, endemic):
+    flows = "-> T : 10; T -> : T/10; V + T -> I : b*T*V; I -> 100 V : I; V -> : 3*V"
+    assert ep.lyapunov(ep.Model(flows, ["I", "V"]), {"b": b}).equilibrium.endemic == endemic
 
 
 def test_a_host_that_needs_company_has_no_global_attractor():

@@ -144,6 +144,6 @@ def _samples(centre: Array, planes: Array, walls: Array) -> Iterator[Array]:
     for _ in range(SAMPLES):
         direction = basis @ draw.normal(size=basis.shape[1])
         room, approach = walls @ np.append(point, 1), -walls[:, :-1] @ direction
-        reach = (room / approach)[approach > 1e-12].min(initial=10)
+        reach = (room[approach > 1e-12] / approach[approach > 1e-12]).min(initial=10)
         point = point + draw.uniform(0.5, 0.95) * max(reach, 0) * direction
         yield point

@@ -177,8 +177,9 @@ def populations(model: Model) -> list[list[sp.Symbol]]:
     """The groups of compartments between which individuals move."""
     groups = DisjointSet(model.compartments)
     for flow in model.flows:
-        if sorted(flow.change.values()) == [-1, 1]:
-            groups.merge(*flow.change)
+        lost, gained = ([x for x, n in flow.change.items() if n == k] for k in (-1, 1))
+        if lost and len(gained) == 1:  # in 'T + V -> I' it is the cell that moves
+            groups.merge(min(lost, key=model.infected.__contains__), gained[0])
     return [[x for x in model.symbols if x.name in group] for group in groups.subsets()]
 
 

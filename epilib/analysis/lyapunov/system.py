@@ -104,14 +104,22 @@ class System:
             raise NoCertificate("The totals that `at` fixes are not conserved.")
         written = [f.args for f in self.model.equations.values()]
         sums = sp.Tuple(*self.model.rates, *written, *self.model.where.values()).atoms(sp.Add)
-        sums = {self.model.expand(part).xreplace(values) for part in sums}
-        faces = []
-        for part in sorted(sums, key=sp.default_sort_key):
-            terms = affine(part) or {}
-            if terms.pop(sp.S.One, 0) > 0 and terms and max(terms.values()) < 0:
-                faces += [multiply_out(part)] if set(terms) <= set(self.field) else []
+        infection = sp.Tuple(
+            *(self.model.expand(self.model.equations[y.name]) for y in self.infected)
+        )
+        faces, susceptible = [], []
+        for part in sp.ordered({self.model.expand(part) for part in sums}):
+            terms = affine(face := multiply_out(part.xreplace(values))) or {}
+            if (
+                terms.pop(sp.S.One, 0) > 0
+                and terms
+                and max(terms.values()) < 0
+                and {*terms} <= {*self.field}
+            ):
+                faces.append(face)
+                susceptible += [face] * infection.has(part)
         caps = [level - total for total in self.totals for level in self.ceiling(total)]
-        for space in (self.space.where(*faces), self.space, self.space.where(*caps)):
+        for space in (self.space.where(*walls) for walls in (susceptible, [], faces, caps)):
             if not space.empty and all(
                 self.keeps(space, g) for g in [*space.inequalities, *self.field]
             ):

@@ -29,6 +29,11 @@ def statement(parts: Arguments, conditions: Sequence[sp.Rel]) -> str:
     """The theorem."""
     form, pen, matrix = parts.form, parts.form.pen, parts.disease_free.matrix
     given = f", with {pen.listed(conditions)}" if conditions else ""
+    model = form.model
+    if model.new_infections or any(
+        not f.takes and {*f.gives} & {*model.infected} for f in model.flows
+    ):
+        given += ", and count only infection by contact as new"
     if (formula := radius(matrix)) is not None:
         r0 = f"Let\n\n{pen.sum('R_0', [formula])}"
     else:
