@@ -1,5 +1,7 @@
 """Theorems for all parameter values, held against exact differentiation and against simulation."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -84,6 +86,11 @@ PROVED = {
 }
 
 
+@cache
+def proved(case):
+    return ep.lyapunov(PROVED[case])
+
+
 def drawn(model, theorem, draw):
     """Random values that meet the theorem's conditions."""
     while True:
@@ -104,7 +111,7 @@ def assert_attracts(model, theorem, draw):
 
 @pytest.mark.parametrize("case", PROVED)
 def test_theorems(case):
-    theorem = ep.lyapunov(PROVED[case])
+    theorem = proved(case)
     assert theorem.verified
     assert_attracts(PROVED[case], theorem, np.random.default_rng(1))
 
@@ -120,7 +127,7 @@ def test_theorems(case):
     ],
 )
 def test_the_terms_are_the_derivative_identically(case, solved_for):
-    model, theorem = PROVED[case], ep.lyapunov(PROVED[case])
+    model, theorem = PROVED[case], proved(case)
     stars = {x: sp.Symbol(f"{x}_star") for x in model.symbols}
     rests = [model.rhs[x.name].xreplace(stars) for x in model.symbols if theorem.function.has(x)]
     unknowns = sp.symbols(solved_for)[: len(rests)]
@@ -132,7 +139,7 @@ def test_the_terms_are_the_derivative_identically(case, solved_for):
 
 def test_the_threshold_is_the_librarys_r0():
     for case in ("Bame, parallel chains", "Elhia", "El Hajji", "reservoir", "within a host"):
-        assert ep.identical(ep.lyapunov(PROVED[case]).r0, ep.r0(PROVED[case]))
+        assert ep.identical(proved(case).r0, ep.r0(PROVED[case]))
 
 
 def test_conditions_are_stated_and_enforced():
@@ -146,7 +153,7 @@ def test_conditions_are_stated_and_enforced():
 
 
 def test_the_threshold_itself_is_decided_exactly():
-    theorem = ep.lyapunov(PROVED["saturation"])
+    theorem = proved("saturation")
     values = dict(Lambda=0.3, mu_S=0.1, mu_I=0.1, mu_R=0.1, g=0.2, a=1, b=0.1)
     assert not theorem.at(values).equilibrium.endemic
     assert theorem.at(values | {"b": 0.10000000001}).equilibrium.endemic
