@@ -40,14 +40,14 @@ def fold(summary: str, body: str) -> str:
     return f"<details><summary>{summary}</summary>\n\n{body}\n\n</details>" if body else ""
 
 
-def finding_markdown(finding: Finding, statement: str = "") -> str:
-    """A finding in a box: what was claimed, the evidence, and the steps in a fold."""
+def finding_markdown(finding: Finding, statement: str = "", brief: bool = False) -> str:
+    """A finding in a box: the claim, the evidence, and unless ``brief`` the steps in a fold."""
     label = f"**{finding.label}.**" if finding.label else ""
     mark = badge(finding.verdict, "check fails" * bool(finding.failed))
     text = _paragraphs(
         f'{mark} {label} <span class="statement">{statement or finding.statement}</span>',
-        *_evidence(finding),
-        fold("The steps that were checked", _steps(finding)),
+        *_evidence(finding, brief),
+        "" if brief else fold("The steps that were checked", _steps(finding)),
     )
     return "\n".join(f"> {line}".rstrip() for line in text.splitlines())
 
@@ -117,7 +117,7 @@ def exceptions(paper: str) -> Markdown:
         if found.verdict in (Verdict.REFUTED, Verdict.CORRECTED, Verdict.OPEN) and not each.ours:
             heading = HEADINGS[found.weight] if found.weight else "Still open"
             label = link(each, f"{paper}.ipynb")
-            headings[heading].append(finding_markdown(replace(found, label=label, steps=())))
+            headings[heading].append(finding_markdown(replace(found, label=label), brief=True))
     parts = [
         fold(f"{heading} ({len(boxes)})", _paragraphs(*boxes))
         if heading == HEADINGS[Weight.SLIP]
@@ -141,9 +141,10 @@ def _table(labelled: Iterable[tuple[str, Claim]]) -> Markdown:
     return table(rows, ["Claim", "Verdict"])
 
 
-def _evidence(finding: Finding) -> list[str]:
+def _evidence(finding: Finding, brief: bool = False) -> list[str]:
     code = f"```python\nimport epilib as ep\n{finding.code}\n```" if finding.code else ""
     numbers = comparison_table(finding.rows) if finding.rows else ""
+    numbers = fold("Printed and recomputed numbers", numbers) if brief else numbers
     return [finding.evidence, numbers, fold("Code that shows it", code)]
 
 

@@ -109,10 +109,11 @@ def numbers(printed: Mapping[str, str], computed: Mapping[str, float], code: str
         raise ModelError("A verdict needs at least one printed number.")
     rows = tuple(Comparison(name, text, float(computed[name])) for name, text in printed.items())
     ways = {row.name: met_by(row.printed, row.computed) for row in rows}
-    missed, cut = (", ".join(n for n in ways if ways[n] == way) for way in ("", "truncation"))
+    cut = ", ".join(name for name in ways if ways[name] == "truncation")
     text = "the printed numbers are met to their digits"
-    if missed:
-        return Step(text, False, witness=f"Not met: {missed}.", code=code, rows=rows)
+    if missed := [name for name in ways if not ways[name]]:
+        which = ", ".join(missed) if len(missed) <= 3 else f"{len(missed)} of {len(rows)} numbers"
+        return Step(text, False, witness=f"We do not meet {which}.", code=code, rows=rows)
     how = f": {cut} by truncation" if cut else " by rounding"
     rest = ", the rest by rounding" * (len(set(ways.values())) > 1)
     return Step(
@@ -210,7 +211,11 @@ def listed(values: Values) -> str:
         groups.setdefault(size, []).append(tex_name(name))
     if list(groups) in (["1"], []) and len(values) != 1:
         return "every symbol equal to 1"
-    return ", ".join(f"${' = '.join(names)} = {size}$" for size, names in groups.items())
+    return ", ".join(
+        f"${' = '.join(names[i : i + 4])} = {size}$"  # a longer chain would not fit on a phone
+        for size, names in groups.items()
+        for i in range(0, len(names), 4)
+    )
 
 
 def _entries(formulas: Any, place: tuple[Any, ...] = ()) -> dict[tuple[Any, ...], Any]:
