@@ -47,19 +47,20 @@ def _compiled(model: Model) -> tuple[Any, list[str], Any]:
     """
     x, constants = sp.symbols(f"x_:{len(model.symbols)}"), dict[sp.Expr, sp.Symbol]()
     varying = {TIME: TIME, **dict(zip(model.symbols, x, strict=True))}
+    moving = set(varying)
 
     @functools.cache
     def gathered(node: Any) -> Any:
         """With whatever depends on parameters alone as one constant, worked out only once."""
         if not node.free_symbols:
             return node
-        if node.free_symbols.isdisjoint(varying) and isinstance(node, sp.Expr):
+        if node.free_symbols.isdisjoint(moving) and isinstance(node, sp.Expr):
             return constants.setdefault(node, sp.Symbol(f"p_{len(constants)}"))
         if not (node.is_Add or node.is_Mul):
             return varying[node] if node.is_Symbol else node.func(*map(gathered, node.args))
         factors = defaultdict(list)
         for term in sp.Add.make_args(node):
-            parts = sp.sift(sp.Mul.make_args(term), lambda f: f.free_symbols.isdisjoint(varying))
+            parts = sp.sift(sp.Mul.make_args(term), lambda f: f.free_symbols.isdisjoint(moving))
             factors[tuple(parts[False])].append(sp.Mul(*parts[True]))
         return sp.Add(*(sp.Mul(*map(gathered, [sp.Add(*c), *f])) for f, c in factors.items()))
 
