@@ -153,6 +153,7 @@ def limit_of_n(printed: sp.Expr = x_star, mu_I: int = 2, lim: bool = True) -> St
 
 @ledger.claim(
     "Equation 5",
+    r"The reproduction ratio is "
     r"$\mathcal R_0 = \frac{\beta x^*}{\alpha_{n+1}} \prod_i \frac{\gamma_i}{\alpha_i}$.",
     "bame-equation-5",
 )
@@ -218,8 +219,9 @@ def endemic_equilibrium(printed: Printed = paper.endemic) -> Steps:
 
 @ledger.claim(
     "Section 3.2 (weights)",
-    r"A block matrix has the determinant $-1 + \bar x \mathcal R_0/x^*$, which is 0; its null "
-    r"vector gives positive weights $a_i$ with equal products $a_i \alpha_i \bar y_i$.",
+    r"By Schur's formula, the linear equations for the weights $a_i$ have the determinant "
+    r"$-1 + \bar x \mathcal R_0/x^*$, which is 0. Their solution is positive, and makes all "
+    r"$a_i \alpha_i \bar y_i$ equal.",
     ABOVE,
     correction=Correction(
         r"Schur's formula has the further factor $\det A$. At the equilibrium both forms are 0.",
@@ -240,7 +242,8 @@ def weights(printed: Printed = paper.determinant) -> Steps:
 
 @ledger.claim(
     "Section 3.2 (derivative)",
-    r"$\dot V_{EE}$ is a square, a bracket and a mixed term, of which $\dot x$ holds a multiple.",
+    r"$\dot V_{EE}$ has three parts: a square, the bracket $C$ and a mixed term. The derivative "
+    r"of the Volterra term of $x$ holds a multiple of the last.",
     ABOVE,
 )
 def derivative(

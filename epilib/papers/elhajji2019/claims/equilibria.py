@@ -52,6 +52,7 @@ def equation_2(printed: str = paper.EQUATION_2) -> Steps:
 
 @ledger.claim(
     "Equation 3",
+    "Written out, "
     r"$\mathcal R = \varepsilon\beta DS_{\mathrm{in}}(k_V + \theta p)/(k_Ek_Ik_Sk_V)$.",
     NUMBERS,
     correction=Correction(
@@ -184,7 +185,7 @@ def corollary_1(bounds: Sequence[str] = ("S_bar", "V_bar")) -> Steps:
 
 @ledger.claim(
     "Corollary 1 (limits)",
-    r"Bounds on the lower limits of $S$ and $V$ show that $\Omega_2$ attracts.",
+    r"Upper bounds on $\liminf S$ and $\liminf V$ show that $\Omega_2$ attracts.",
     REGION,
     correction=Correction(
         r"For $\liminf$ read $\limsup$, as the proof itself does.", limit="upper"

@@ -224,7 +224,8 @@ def second_sentence(
 
 @ledger.claim(
     "Corollary 2",
-    r"Without mortality, $\Omega_3$ is invariant and attracts, and Theorems 2 and 3 hold.",
+    r"Without mortality, the part $\Omega_3$ of $\Omega_2$ where the total is $S_{\mathrm{in}}$ is "
+    "invariant and attracts, and Theorems 2 and 3 hold.",
     "elhajji2019-corollary-2",
 )
 def corollary_2(

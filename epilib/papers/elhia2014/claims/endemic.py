@@ -80,7 +80,11 @@ def proposition_4(printed: Mapping[str, str] = paper.EQUATION_22) -> Steps:
     yield from step.rests_on(threshold.equation_17)
 
 
-@ledger.claim("Equation 34", r"For any weights, $\dot V$ expands as in (32) and (34).", PROOF)
+@ledger.claim(
+    "Equation 34",
+    r"For any weights, the paper's two expansions of $\dot V$, (32) and (34), hold.",
+    PROOF,
+)
 def equation_34(first: str = paper.EQUATION_32, last: str = paper.EQUATION_34) -> Steps:
     b = sp.symbols("b1:4")
     yield step.same("both are the derivative", _read([first, last], b), [_derivative(b)] * 2)
@@ -103,7 +107,12 @@ def equation_37(
     yield _five_brackets(groups, coefficients)
 
 
-@ledger.claim("Equation 38", "Weights $b$ and coefficients $e$ can match every term.", PROOF)
+@ledger.claim(
+    "Equation 38",
+    r"The weights $b_i$ and coefficients $e_i$ can be chosen so that the brackets match every "
+    r"term of $\dot V$.",
+    PROOF,
+)
 def equation_38(printed: Sequence[str] = paper.SYSTEM_39 + paper.SYSTEM_38) -> Steps:
     yield step.exact("no condition is empty", all(formula(printed)))
     conditions = [x.xreplace(_numbered("e", _read(paper.EQUATION_47))) for x in _read(printed)]
@@ -141,7 +150,8 @@ def equation_44(printed: Sequence[str] = paper.SYSTEM_39, converse: bool = False
 
 @ledger.claim(
     "Equation 46",
-    r"The weights $b_1 = 1$, $b_2$ and $b_3$ are positive, and each has a short and a long form.",
+    r"The weights $b_1 = 1$, $b_2$ and $b_3$ are positive. The paper prints a short and a long "
+    "formula for them.",
     PROOF,
     correction=Correction(
         "In the short form of $b_3$, read $a_{23}a_{32}$ for $a_{23}a_{22}$. The long form is "

@@ -50,7 +50,8 @@ def equation_2(printed: Mapping[str, str] = paper.SYSTEM_2) -> Steps:
 
 @ledger.claim(
     "Equation 4",
-    r"The infected obey $\dot y = \lambda S e_1 + Ay$, with $A$ Metzler and $-A^{-1} \ge 0$.",
+    r"The infected obey $\dot y = \lambda S \mathbf e_1 + Ay$, "
+    r"with $A$ Metzler and $-A^{-1} \ge 0$.",
     "elhia2014-compact",
 )
 def equation_4(printed: Sequence[Sequence[str]] = paper.MATRIX_5) -> Steps:
@@ -108,7 +109,11 @@ def equation_14(printed: str = "Lambda/mu", enters: bool = True) -> Steps:
     yield step.exact("solutions are only said to approach it", not enters)
 
 
-@ledger.claim("Proposition 2", r"$R_0 = (\Lambda/\mu)\langle -A^{-1}e_1, \eta\rangle$.", NUMBER)
+@ledger.claim(
+    "Proposition 2",
+    r"The reproduction number is $R_0 = (\Lambda/\mu)\langle -A^{-1}\mathbf e_1, \eta\rangle$.",
+    NUMBER,
+)
 def proposition_2(susceptible: str = "Lambda/mu") -> Steps:
     printed = formula(susceptible) * ETA.dot(inverse()[:, 0])
     yield step.same("it is the next-generation number of the flows", printed, ep.r0(siut))
@@ -139,7 +144,7 @@ def equation_17(printed: Sequence[str] = paper.EQUATION_17) -> Steps:
 
 @ledger.claim(
     "Equation 21",
-    r"If $R_0 < 1$, then on $\Omega$ the function $V = \langle -A^{-T}\eta, y\rangle$ and its "
+    r"If $R_0 < 1$, then on $\Omega$ the function $V = \langle -A^{-\top}\eta, y\rangle$ and its "
     "derivative vanish only at the disease-free state.",
     "elhia2014-theorem-3",
     correction=Correction(
