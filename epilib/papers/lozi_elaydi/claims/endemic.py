@@ -42,7 +42,11 @@ def convexity_steps(model: Model, threshold: sp.Expr, **case: Any) -> Steps:
     yield same("the slope there has the sign of $R_0 - 1$", tangent, _at_total(f.diff(S)))
 
 
-@ledger.claim("Proposition 6", r"$E^*$ and $I^*$ from $S^*$, if $\gamma = r_1 = r_2 = 0$.", STATE)
+@ledger.claim(
+    "Proposition 6",
+    r"If $\gamma = r_1 = r_2 = 0$, then $E^*$ and $I^*$ are fixed multiples of $\Lambda - dS^*$.",
+    STATE,
+)
 def proposition_6(printed: sp.Matrix = slides.STATE_6) -> Steps:
     yield same("they solve the equations", printed, shared.resting(endogenous()), **BARE)
 
@@ -84,7 +88,7 @@ def equation_49(printed: sp.Expr = slides.EQUATION_49) -> Steps:
     yield shared.equilibrium_condition(printed - slides.LEVEL, endogenous(), **BARE)
 
 
-@ledger.claim("Equation 50", r"The formula for $f'$, with $\gamma = 0$.", UNIQUE)
+@ledger.claim("Equation 50", r"The printed $f'$ is the derivative of $f$, if $\gamma = 0$.", UNIQUE)
 def equation_50(printed: sp.Expr = slides.EQUATION_50) -> Steps:
     yield same("it is the derivative", printed, f.diff(S), N=FIXED, **BARE)
     yield from step.rests_on(equation_49)

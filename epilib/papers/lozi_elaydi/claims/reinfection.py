@@ -51,7 +51,9 @@ def persisting_steps(model: Model, values: Values, printed: sp.Expr, call: str) 
     yield step.undecided("These values are no counterexample.")
 
 
-@ledger.claim("Section B.1 (R0)", r"$R_0 = (\mu_2 + \alpha \mu_1 \beta_1/b)/(\mu_2 + a)$.", NUMBER)
+@ledger.claim(
+    "Section B.1 (R0)", r"Exogenous: $R_0 = (\mu_2 + \alpha \mu_1 \beta_1/b)/(\mu_2 + a)$.", NUMBER
+)
 def exogenous_r0(printed: sp.Expr = slides.R0_EXOGENOUS) -> Steps:
     yield same("$S = N^*$ is at rest", shared.when_free(next_state(exogenous())[0]), shared.FIXED)
     F = sp.Matrix([[put("mu2"), put("mu1*beta1")], [0, 0]])

@@ -65,7 +65,7 @@ def matrices(printed: sp.Matrix = slides.F, transitions: sp.Matrix = slides.T) -
 
 @ledger.claim(
     "Section A.1 (next-generation matrix)",
-    r"The entries of the next-generation matrix $F (\mathrm{Id} - T)^{-1}$.",
+    r"The printed matrix is the next-generation matrix $F (\mathrm{Id} - T)^{-1}$.",
     NUMBER,
     correction=Correction(
         r"The top right entry lacks a factor $\mu_1$, perhaps only in our transcription.",

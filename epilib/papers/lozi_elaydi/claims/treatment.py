@@ -110,7 +110,8 @@ def theorem_18(printed: sp.Expr = slides.R0_SEIT, values: Values = witnesses.PER
 
 @ledger.claim(
     "Proposition 19",
-    r"Equation 62: $E^*$, $I^*$ and $T^*$ from $S^*$, if $\mu_2 = \mu_3 = 0$.",
+    r"If $\mu_2 = \mu_3 = 0$, then $E^*$, $I^*$ and $T^*$ are the multiples of $\Lambda - dS^*$ "
+    "that (62) gives.",
     STATE,
     correction=Correction(
         r"$T^*$ lacks a factor $1/d$, perhaps only in our transcription.",
