@@ -172,7 +172,7 @@
     WhatIf.cells = Array.from(document.querySelectorAll(".what-if[data-spec]"), (root, i) => new Cell(root, `what-if-${i}`));
   }
 
-  // The other what_if_*.js files may come later in the page, so wait for all of it.
+  // The other what_if_*.js files may come later, and the first formulas should not wait for us.
   if (document.readyState === "complete") mountAll();
-  else document.addEventListener("DOMContentLoaded", mountAll);
+  else addEventListener("load", mountAll);
 })((globalThis.WhatIf ??= {}));
