@@ -250,7 +250,7 @@ class _Steps:
             lines.append(f"Neither proved nor refuted for {names}.")
         with suppress(ModelError, NoCertificate):
             system = exact_system(model, self.values or {}, self.at)
-            if not system.counters and (demands := system.demands()):
+            if not system.counters and (demands := system.pen.listed(system.demands())):
                 lines.append(f"The non-negative states with {demands} are proved invariant.")
         return " ".join(lines)
 

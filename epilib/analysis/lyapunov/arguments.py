@@ -44,6 +44,15 @@ class Arguments:
         self.disease_free = self._disease_free()
         self.endemic = self._endemic()
 
+    @property
+    def radius(self) -> sp.Expr | None:
+        """R0 as a formula, if there are at most two pools."""
+        matrix = self.disease_free.matrix
+        if matrix.rows != 2:
+            return matrix[0] if matrix.rows == 1 else None
+        (a, b), (c, d) = matrix.tolist()
+        return (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2 if a or d else sp.sqrt(b * c)
+
     def _balance(
         self, slopes: Vector, letters: str, known: Vector
     ) -> tuple[sp.Matrix, Vector, Vector]:

@@ -12,8 +12,8 @@ from epilib.algebra.region import Region, denominators, multiply_out
 from epilib.algebra.simplex import Exact, accumulate
 from epilib.analysis.lyapunov.algebraic import evaluate
 from epilib.analysis.lyapunov.cycles import Laurent, times
-from epilib.analysis.lyapunov.reduction import upstream
 from epilib.analysis.lyapunov.system import Field, System, is_stable
+from epilib.analysis.threshold.routes import reached
 
 
 @dataclass
@@ -55,13 +55,9 @@ class Chart:
     @cached_property
     def relations(self) -> list[Laurent]:
         """Each denominator less its definition, and that over the denominator: all are zero."""
-        zeros = [(d, d - self.names[d].xreplace(self.replaced)) for d in self.symbols[self.size :]]
+        below = self.symbols[len(self.field) :]
+        zeros = [(d, d - self.names[d].xreplace(self.replaced)) for d in below]
         return [self.laurent(zero / k) for d, zero in zeros for k in (1, d)]
-
-    @property
-    def size(self) -> int:
-        """The number of coordinates."""
-        return len(self.field)
 
     def scaled(self, shape: sp.Expr) -> Laurent:
         """An expression in which each symbol already stands for its ratio ``u``."""
@@ -124,10 +120,12 @@ def charts(
         if not all(d.is_polynomial() for d in bases):
             continue
         aliases = {named(d, "D"): d for d in bases}
-        inverses = {p: a**p.exp for a, d in aliases.items() for p in _powers(new, d)}
+        powers = sp.Tuple(*new.values()).atoms(sp.Pow)
+        inverses = {p: a**p.exp for a, d in aliases.items() for p in powers if p.base == d}
         new = {x: sp.expand(f.xreplace(inverses).xreplace(replaced)) for x, f in new.items()}
         needs = new | {a: d.xreplace(replaced) for a, d in aliases.items()}
-        core = upstream(needs, [x for x in seeds or system.infected if x in new])
+        links = {x: f.free_symbols for x, f in needs.items()}
+        core = reached(links, [x for x in seeds or system.infected if x in new])
         followers = [x for x in new if x not in core]
         matrix = [[new[x].diff(y) for y in followers] for x in followers]
         fed = not any(needs[a].has(*followers) for a in aliases)
@@ -136,7 +134,3 @@ def charts(
         names |= {a: d for a, d in aliases.items() if a in core}
         driving = {x: f for x, f in new.items() if x in core}
         yield Chart(region, driving, followers, replaced, names, equilibrium)
-
-
-def _powers(field: Field, base: sp.Expr) -> list[sp.Expr]:
-    return [p for p in sp.Tuple(*field.values()).atoms(sp.Pow) if p.base == base]

@@ -12,9 +12,9 @@ from sympy.polys.matrices import DomainMatrix
 from epilib.algebra.region import Region, Sum
 from epilib.analysis.lyapunov import prose
 from epilib.analysis.lyapunov.certificate import Certificate, NoCertificate, attractor
-from epilib.analysis.lyapunov.reduction import upstream
 from epilib.analysis.lyapunov.system import SMALL, Field, System, conditions, is_stable
 from epilib.analysis.threshold.reproduction import NextGeneration
+from epilib.analysis.threshold.routes import reached
 
 MOST_TERMS = 24  #: the longest sum that is still worth showing
 _LOGISTIC = (
@@ -55,7 +55,7 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
                 attractor(system.model, point),
                 False,
                 f"The disease-free state {sizes} is stable, and attracts "
-                f"{system.solutions(last.alive)}.{pen.left_out(system.counters)}",
+                f"{pen.solutions(system.demands(last.alive))}.{pen.left_out(system.counters)}",
                 (
                     f"**Region.** Solutions stay non-negative. {prose.BOUNDED}"
                     + (" On it:\n\n- " + "\n- ".join(bounds) if bounds else ""),
@@ -71,11 +71,9 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
 
 def _rational(number: sp.Expr) -> sp.Rational:
     """The number itself if it is rational; else a rational just above it."""
-    return (
-        number
-        if number.is_Rational
-        else sp.Rational(f"{float(number + abs(number) / 10**12):.14g}")
-    )
+    if number.is_Rational:
+        return number
+    return sp.Rational(f"{float(number + abs(number) / 10**12):.14g}")
 
 
 def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]]:
@@ -117,7 +115,7 @@ def _regions(system: System, point: Field) -> Iterator[tuple[Region, list[str]]]
     if system.limits:
         region = region.on(*system.limits)
         yield region, [*reasons.values()]
-    driving = upstream(system.field, system.infected)
+    driving = reached({x: f.free_symbols for x, f in system.field.items()}, system.infected)
     totals = [sp.Add(*(x for x in group if x in driving)) for group in system.populations]
     healthy = [x for x in system.field if x in driving and x not in system.infected]
     for forms in (totals, healthy):

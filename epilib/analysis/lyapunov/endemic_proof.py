@@ -21,9 +21,8 @@ class Proof:
     def __init__(self, system: System, chart: Chart, seeds: list[sp.Symbol]) -> None:
         self.system, self.chart, self.seeds, self.pen = system, chart, seeds, system.pen
         self.star = self.pen.marked({**system.field, **chart.names}, "star", "*")
-        self.plane = conditions(chart.region)[
-            len(system.space.equalities) : len(chart.region.equalities)
-        ]
+        added = chart.region.equalities[len(system.space.equalities) :]
+        self.plane = [prose.relation(g, True) for g in added]
 
     def certificate(
         self, shapes: Pairs, slack: Pairs, weights: list[Exact], found: Terms, used: list[Monomial]
@@ -42,14 +41,7 @@ class Proof:
         ]
         terms += [part for part in parts[len(shapes) :] if part]
         point = {x: to_sympy(chart.equilibrium.get(x, 0)) for x in system.field}
-        known = {
-            star[x]: to_sympy(size) for x, size in zip(chart.symbols, chart.point, strict=True)
-        }
-        start = (
-            f"${pen.tex(sp.Add(*self.seeds))} > 0$"
-            if self.seeds
-            else "every compartment is positive"
-        )
+        known = {star[x]: to_sympy(n) for x, n in zip(chart.symbols, chart.point, strict=True)}
         return Certificate(
             prose.plain(sp.Add(*function), known | chart.names),
             tuple(prose.plain(term, known | chart.names) for term in terms),
@@ -57,7 +49,7 @@ class Proof:
             attractor(system.model, point),
             False,
             f"The endemic equilibrium {pen.values({star[x]: size for x, size in point.items()})} "
-            f"is stable, and attracts {system.solutions()} in which {start} at the start."
+            f"is stable, and attracts {pen.solutions(system.demands())} {pen.seeded(self.seeds)}."
             + pen.left_out(system.counters),
             (
                 self.region(),
@@ -70,9 +62,8 @@ class Proof:
 
     def power(self, e: Monomial) -> sp.Expr:
         """A product of ratios."""
-        return sp.Mul(
-            *((x / self.star[x]) ** k for x, k in zip(self.chart.symbols, e, strict=True))
-        )
+        ratios = (x / self.star[x] for x in self.chart.symbols)
+        return sp.Mul(*map(pow, ratios, e))
 
     def region(self) -> str:
         """Where the function is considered, and in which coordinates."""

@@ -5,17 +5,19 @@ Carriers ``y`` gain those incidences, and move and leave at linear rates. Every 
 obeys a stable linear system that these drive. Each test below is a hypothesis of the proof.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import permutations
 from typing import NamedTuple
 
 import sympy as sp
-from scipy.cluster.hierarchy import DisjointSet
+from sympy.utilities.iterables import connected_components
 
 from epilib.algebra.positive import Matrix, Vector, blocks
 from epilib.algebra.region import denominators
 from epilib.analysis.lyapunov.certificate import NoCertificate
-from epilib.analysis.lyapunov.reduction import ONE, Reduction, upstream
+from epilib.analysis.lyapunov.reduction import ONE, Reduction
+from epilib.analysis.threshold.routes import reached
 from epilib.model import Model
 
 
@@ -54,17 +56,14 @@ def _joined(pools: list[Pool]) -> list[Pool]:
 
 def recognise(model: Model, numbers: Vector) -> "Form":
     """The model as it stands; else on the plane that its totals approach; else less the immune."""
-    try:
+    with suppress(NoCertificate):
         return Form(model, numbers, limits=False, immune=False)
-    except NoCertificate:
-        pass
     try:
         return Form(model, numbers, limits=True, immune=False)
-    except NoCertificate as reason:
-        try:
+    except NoCertificate:
+        with suppress(NoCertificate):
             return Form(model, numbers, limits=True, immune=True)
-        except NoCertificate:
-            raise reason from None
+        raise
 
 
 class Form(Reduction):
@@ -83,7 +82,7 @@ class Form(Reduction):
             self._eliminate_the_immune()
         needs = self.needs()
         gains = [kernel for y in self.carriers for kernel in self.field[y] if kernel not in needs]
-        core = upstream(needs, sp.Tuple(*gains).free_symbols & needs.keys())
+        core = reached(needs, sp.Tuple(*gains).free_symbols & needs.keys())
         self.hosts = [x for x in self.field if x in core and x not in self.carriers]
         self.followers = [x for x in self.field if x not in core]
         self.carriers = [y for y in self.field if y in core and y in self.carriers]
@@ -92,7 +91,10 @@ class Form(Reduction):
         incidences = self._incidences()
         self.pools = _joined([self._pool(hosts, incidences) for hosts in self._groups()])
         self.shift = self._shift()
-        self._check_linear_parts()
+        self._check_hosts()
+        self._check_followers()
+        self._check_decay()
+        self._check_irreducible()
 
     def losses(self, group: list[sp.Symbol]) -> Matrix:
         """Minus the linear part of a group's equations."""
@@ -150,11 +152,9 @@ class Form(Reduction):
         return excess
 
     def _groups(self) -> list[list[sp.Symbol]]:
-        groups = DisjointSet(self.hosts)
-        for x in self.hosts:
-            for y in self.field[x].keys() & set(self.hosts):
-                groups.merge(x, y)
-        return [[x for x in self.hosts if x in group] for group in groups.subsets()]
+        moves = [(x, y) for x, row in self.losses(self.hosts).items() for y in row]
+        groups = connected_components((self.hosts, moves))
+        return [[x for x in self.hosts if x in group] for group in groups]
 
     def _pool(self, hosts: list[sp.Symbol], incidences: list[Incidence]) -> Pool:
         """One weight must cancel every incidence of these hosts."""
@@ -194,14 +194,16 @@ class Form(Reduction):
         y = next(y for z, y in returns if z == x)
         raise self.obstacle(x, y, f"this way back to the susceptible leaves a positive term in {y}")
 
-    def _check_linear_parts(self) -> None:
-        needs, well = self.needs(), dict.fromkeys(self.carriers, sp.S.Zero)
-        moves = {x: sp.Add(*row) for x, row in self.losses(self.hosts).items()}
+    def _check_hosts(self) -> None:
+        moves = self.losses(self.hosts)
         for x in self.hosts:
-            if not any(ONE in self.field[y] for y in upstream(moves, [x])):
+            if not any(ONE in self.field[y] for y in reached(moves, [x])):
                 raise NoCertificate(f"Nothing recruits to {x}, so the infection can use it up.")
             if not self.require(self.death(x)):
                 raise NoCertificate(f"{x} has no net loss but infection, so it need not settle.")
+
+    def _check_followers(self) -> None:
+        well = dict.fromkeys(self.carriers, sp.S.Zero)
         for x in self.followers:
             for kernel in self.field[x].keys() - set(self.followers):
                 pole = any(d.xreplace(well) == 0 for d in denominators(kernel))
@@ -209,6 +211,8 @@ class Form(Reduction):
                     raise self.obstacle(x, kernel, f"{x} does not follow the others linearly")
                 if x.name in self.model.infected and kernel.xreplace(well) != 0:
                     raise self.obstacle(x, kernel, "it leaves no disease-free state")
+
+    def _check_decay(self) -> None:
         for group in (self.hosts, self.followers):
             for x, y in permutations(group, 2):
                 if y in self.field[x] and self.signs.of(self.field[x][y]) <= 0:
@@ -218,7 +222,9 @@ class Form(Reduction):
                 leaves = all(self.require(matrix[x].get(x, sp.S.Zero)) for x in block)
                 if not (leaves and self.signs.empties({x: matrix[x] for x in block})):
                     raise NoCertificate(f"{block[0]} could not be shown to empty by itself.")
-        links = {y: {z: ONE for z in needs[y].free_symbols} for y in self.carriers}
+
+    def _check_irreducible(self) -> None:
+        links = {y: dict.fromkeys(zs, ONE) for y, zs in self.needs().items() if y in self.carriers}
         first, *others = (block for block, _ in blocks(links))
         if others:
             raise NoCertificate(

@@ -109,11 +109,19 @@ class Pen:
         """Displayed equations, one on a line."""
         return _aligned([f"{self.tex(x)} &= {self.tex(f)}" for x, f in formulas.items()])
 
+    def solutions(self, demands: Sequence[sp.Rel]) -> str:
+        """The solutions of which a proof speaks."""
+        return "every non-negative solution" + f" with {self.listed(demands)}" * bool(demands)
+
+    def seeded(self, seeds: Sequence[sp.Symbol]) -> str:
+        """Those of them that start with infection."""
+        start = f"${self.tex(sp.Add(*seeds))} > 0$" if seeds else "every compartment is positive"
+        return f"in which {start} at the start"
+
     def left_out(self, counters: Sequence[sp.Symbol]) -> str:
         """A sentence on the compartments that no rate depends on."""
-        return f" Nothing is claimed of {self.listed(counters)}, which no rate involves." * bool(
-            counters
-        )
+        text = f" Nothing is claimed of {self.listed(counters)}, which no rate involves."
+        return text if counters else ""
 
 
 def _aligned(rows: Sequence[str]) -> str:

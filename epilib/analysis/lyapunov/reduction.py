@@ -1,10 +1,10 @@
 """A model's equations term by term, simplified by the totals that are constant."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from itertools import product
 
 import sympy as sp
-from scipy.cluster.hierarchy import DisjointSet
+from sympy.utilities.iterables import connected_components
 
 from epilib.algebra.positive import Signs, Vector
 from epilib.algebra.region import UNDEFINED, denominators
@@ -36,7 +36,7 @@ class Reduction:
         if sp.Tuple(*field.values()).has(*UNDEFINED):
             raise NoCertificate("A rate is undefined at these values.")
         self.field = {x: self._terms([split(f, field.keys())]) for x, f in field.items()}
-        read = sp.Tuple(*self.needs().values(), *self.carriers, *self.brackets).free_symbols
+        read = set(self.carriers).union(self.brackets, *self.needs().values())
         self.counters = [x for x in self.field if x not in read]
         approached = self._find_totals()
         self._use(self.planes)
@@ -47,12 +47,9 @@ class Reduction:
             self._use(approached)
         self.field = {x: terms for x, terms in self.field.items() if x in read}
 
-    def needs(self) -> Vector:
-        """For each compartment, an expression in those on which its equation depends."""
-        states = self.field.keys()
-        return {
-            x: sp.Add(*(sp.Tuple(*terms).free_symbols & states)) for x, terms in self.field.items()
-        }
+    def needs(self) -> dict[sp.Symbol, set[sp.Symbol]]:
+        """For each compartment, those on which its equation depends."""
+        return {x: sp.Tuple(*f).free_symbols & self.field.keys() for x, f in self.field.items()}
 
     def term(self, x: sp.Expr, kernel: sp.Expr) -> sp.Expr:
         """One term of an equation, with its sign in front."""
@@ -175,17 +172,10 @@ def _merged(parts: Iterable[Vector]) -> Vector:
 
 def populations(model: Model) -> list[list[sp.Symbol]]:
     """The groups of compartments between which individuals move."""
-    groups = DisjointSet(model.compartments)
+    moves = []
     for flow in model.flows:
         lost, gained = ([x for x, n in flow.change.items() if n == k] for k in (-1, 1))
         if lost and len(gained) == 1:  # in 'T + V -> I' it is the cell that moves
-            groups.merge(min(lost, key=model.infected.__contains__), gained[0])
-    return [[x for x in model.symbols if x.name in group] for group in groups.subsets()]
-
-
-def upstream(field: Mapping[sp.Symbol, sp.Expr], start: Iterable[sp.Symbol]) -> set[sp.Symbol]:
-    """These coordinates, and all on which their equations depend, directly or not."""
-    found = set(start)
-    while more := set().union(*(field[x].free_symbols for x in found)) - found:
-        found |= more
-    return found
+            moves.append((min(lost, key=model.infected.__contains__), gained[0]))
+    groups = connected_components((model.compartments, moves))
+    return [[x for x in model.symbols if x.name in group] for group in groups]

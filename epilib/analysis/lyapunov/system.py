@@ -102,27 +102,21 @@ class System:
         """Find an invariant state space; a factor such as ``1 - x - y`` suggests a face of it."""
         if not all(self.space.vanishes(self.rate(law)) for law in self.space.equalities):
             raise NoCertificate("The totals that `at` fixes are not conserved.")
-        written = [f.args for f in self.model.equations.values()]
-        sums = sp.Tuple(*self.model.rates, *written, *self.model.where.values()).atoms(sp.Add)
-        infection = sp.Tuple(
-            *(self.model.expand(self.model.equations[y.name]) for y in self.infected)
-        )
+        model = self.model
+        written = [f.args for f in model.equations.values()]
+        sums = sp.Tuple(*model.rates, *written, *model.where.values()).atoms(sp.Add)
+        infection = sp.Tuple(*(model.expand(model.equations[y]) for y in model.infected))
         faces, susceptible = [], []
-        for part in sp.ordered({self.model.expand(part) for part in sums}):
+        for part in sp.ordered({model.expand(part) for part in sums}):
             terms = affine(face := multiply_out(part.xreplace(values))) or {}
-            if (
-                terms.pop(sp.S.One, 0) > 0
-                and terms
-                and max(terms.values()) < 0
-                and {*terms} <= {*self.field}
-            ):
+            room = terms.pop(sp.S.One, 0)
+            if room > 0 and max(terms.values(), default=0) < 0 and {*terms} <= {*self.field}:
                 faces.append(face)
                 susceptible += [face] * infection.has(part)
         caps = [level - total for total in self.totals for level in self.ceiling(total)]
-        for space in (self.space.where(*walls) for walls in (susceptible, [], faces, caps)):
-            if not space.empty and all(
-                self.keeps(space, g) for g in [*space.inequalities, *self.field]
-            ):
+        for walls in (susceptible, [], faces, caps):
+            space = self.space.where(*walls)
+            if not space.empty and all(self.keeps(space, g) for g in [*walls, *self.field]):
                 self.space = space
                 return
         lost = next(x for x in self.field if not self.keeps(self.space, x))
@@ -191,18 +185,14 @@ class System:
         for x in free:
             if region.proves(-self.field[x] - SMALL * x):
                 return x, []
-        n, zeros = sp.Dummy(), [x for x, size in region.solved.items() if size == 0]
+        zeros = [x for x, size in region.solved.items() if size == 0]
         for group in self.populations:
             members = [x for x in group if x in free]
             for form in [sp.Add(*members), *members] if members else ():
-                first = min(form.free_symbols, key=str)
-                rate = self.rate(form).xreplace(region.solved).xreplace({first: n - form + first})
-                poly = sp.cancel(rate).as_poly(n)
-                if not poly or poly.degree() != 2 or not poly.domain.is_Numerical or poly.LC() > 0:
+                if (logistic := self._logistic(region, form)) is None:
                     continue
-                if poly.TC() < 0 or (level := max(poly.real_roots(), default=0)) <= 0:
-                    continue
-                if poly.TC() > 0:
+                level, inflow = logistic
+                if inflow > 0:
                     return form - level, []
                 for total in (form + sp.Add(*(x for x in group if x in zeros)), form):
                     least = total * (SMALL - (form + sp.Add(*zeros)) / SMALL)
@@ -210,15 +200,19 @@ class System:
                         return form - level, [total]
         return None
 
-    def demands(self, alive: Sequence[sp.Expr] = ()) -> str:
-        """What the state space asks beyond non-negative compartments, if anything."""
-        positive = [d > 0 for d in dict.fromkeys([*self.poles, *alive])]
-        return self.pen.listed([*conditions(self.space), *positive])
+    def _logistic(self, region: Region, form: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """The positive level and the inflow of a sum that obeys a logistic equation of its own."""
+        n, first = sp.Dummy(), min(form.free_symbols, key=str)
+        rate = self.rate(form).xreplace(region.solved).xreplace({first: n - form + first})
+        poly = sp.cancel(rate).as_poly(n)
+        if not poly or poly.degree() != 2 or not poly.domain.is_Numerical or poly.LC() > 0:
+            return None
+        level = max(poly.real_roots(), default=0)
+        return (level, poly.TC()) if poly.TC() >= 0 and level > 0 else None
 
-    def solutions(self, alive: Sequence[sp.Expr] = ()) -> str:
-        """The solutions of which a certificate speaks."""
-        text = self.demands(alive)
-        return "every non-negative solution" + f" with {text}" * bool(text)
+    def demands(self, alive: Sequence[sp.Expr] = ()) -> list[sp.Rel]:
+        """What the state space asks beyond non-negative compartments, if anything."""
+        return [*conditions(self.space), *(d > 0 for d in dict.fromkeys([*self.poles, *alive]))]
 
 
 def conditions(region: Region) -> tuple[sp.Rel, ...]:

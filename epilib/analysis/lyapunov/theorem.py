@@ -46,7 +46,7 @@ class Theorem:
     @cached_property
     def r0(self) -> sp.Expr | None:
         """R0, with the incidences as new infections; None for three or more groups of hosts."""
-        formula = words.radius(self._parts.disease_free.matrix)
+        formula = self._parts.radius
         return None if formula is None else formula.xreplace(self._parts.names)
 
     @cached_property
@@ -138,7 +138,7 @@ def instance(parts: Arguments, values: Values, at: Values | None) -> Certificate
     if endemic := _above(parts, known):
         point = _endemic_state({x: field[x] for x in point}, point)
     rest = point | dict.fromkeys(form.followers, sp.S.Zero)
-    losses = {x: _resolved(row, known, False) for x, row in form.losses(form.followers).items()}
+    losses = {x: _filled(row, known) for x, row in form.losses(form.followers).items()}
     point |= solve(losses, {x: field[x].xreplace(rest) for x in form.followers})
     stars = {form.star[x]: size for x, size in point.items()}
 
@@ -152,12 +152,12 @@ def instance(parts: Arguments, values: Values, at: Values | None) -> Certificate
     function = [scale * part for part in function]
     terms = [t for term in argument.terms if (t := sp.Mul(scale, term.xreplace(known))) != 0]
 
-    planes = {total: level.xreplace(known) for total, level in form.planes.items()}
+    planes = _filled(form.planes, known)
     region = [sp.Eq(t, level) for t, level in planes.items() if not t.has(*form.brackets)]
     region += [s >= 0 for s in form.brackets]
     region += [x <= known[top] for x, top in parts.ceilings.items() if not endemic]
     state = {x: point[x] for x in form.model.symbols if x in point}
-    brackets = _resolved(form.brackets, known, False)
+    brackets = _filled(form.brackets, known)
     return Certificate(
         plain(sp.Add(*function), stars | brackets),
         tuple(plain(term, stars | brackets) for term in terms),
@@ -179,10 +179,12 @@ def _known(parts: Arguments, values: Values, at: Values | None) -> Vector:
     return _resolved(parts.names, known)
 
 
-def _resolved(definitions: Vector, known: Vector, keep: bool = True) -> Vector:
-    """Each definition with what is known put in; if ``keep``, they add to what is known."""
-    if not keep:
-        return {name: formula.xreplace(known) for name, formula in definitions.items()}
+def _filled(formulas: Vector, known: Vector) -> Vector:
+    return {name: formula.xreplace(known) for name, formula in formulas.items()}
+
+
+def _resolved(definitions: Vector, known: Vector) -> Vector:
+    """What is known, and the value of each definition, which may use those before it."""
     known = dict(known)
     for name, formula in definitions.items():
         known[name] = formula.xreplace(known)

@@ -17,14 +17,6 @@ GIVEN = (
 )
 
 
-def radius(matrix: sp.Matrix) -> sp.Expr | None:
-    """The spectral radius of a positive matrix with one or two rows."""
-    if matrix.rows != 2:
-        return matrix[0] if matrix.rows == 1 else None
-    (a, b), (c, d) = matrix.tolist()
-    return (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2 if a or d else sp.sqrt(b * c)
-
-
 def statement(parts: Arguments, conditions: Sequence[sp.Rel]) -> str:
     """The theorem."""
     form, pen, matrix = parts.form, parts.form.pen, parts.disease_free.matrix
@@ -34,8 +26,8 @@ def statement(parts: Arguments, conditions: Sequence[sp.Rel]) -> str:
         not f.takes and {*f.gives} & {*model.infected} for f in model.flows
     ):
         given += ", and count only infection by contact as new"
-    if (formula := radius(matrix)) is not None:
-        r0 = f"Let\n\n{pen.sum('R_0', [formula])}"
+    if parts.radius is not None:
+        r0 = f"Let\n\n{pen.sum('R_0', [parts.radius])}"
     else:
         entries = {sp.Symbol(f"K_{{{i + 1},{j + 1}}}"): k for (i, j), k in matrix.todok().items()}
         r0 = (
@@ -45,7 +37,7 @@ def statement(parts: Arguments, conditions: Sequence[sp.Rel]) -> str:
         f"Let all parameters be positive{given}. {r0}\n\nwhere {pen.values(parts.names)}.\n\n"
         rf"1. If $R_0 \le 1$, the disease-free state is stable and attracts {_solutions(form, {})}."
         "\n2. If $R_0 > 1$, there is exactly one endemic equilibrium. It is stable, and attracts "
-        f"every such solution {_infection(form)}.{pen.left_out(form.counters)}"
+        f"every such solution {pen.seeded(form.carriers)}.{pen.left_out(form.counters)}"
     )
 
 
@@ -75,7 +67,7 @@ def instance(
     point = pen.values({form.star[x] if endemic else x: size for x, size in state.items()})
     claim = (
         f"The {'endemic equilibrium' if endemic else 'disease-free state'} {point} is stable, and "
-        f"attracts {_solutions(form, known)}{f' {_infection(form)}' * endemic}."
+        f"attracts {_solutions(form, known)}{f' {pen.seeded(form.carriers)}' * endemic}."
     )
     half = (_endemic if endemic else _disease_free)(parts, function, terms, {})
     return claim + pen.left_out(form.counters), (_region(form, known), *half, GIVEN)
@@ -84,11 +76,7 @@ def instance(
 def _solutions(form: Form, known: Vector) -> str:
     demands = [sp.Eq(total, size.xreplace(known)) for total, size in form.sizes.items()]
     demands += [bracket.xreplace(known) >= 0 for bracket in form.brackets.values()]
-    return "every non-negative solution" + f" with {form.pen.listed(demands)}" * bool(demands)
-
-
-def _infection(form: Form) -> str:
-    return f"in which ${form.pen.tex(sp.Add(*form.carriers))} > 0$ at the start"
+    return form.pen.solutions(demands)
 
 
 def _region(form: Form, known: Vector) -> str:
@@ -128,7 +116,6 @@ def _disease_free(
     parts: Arguments, function: list[sp.Expr], terms: list[sp.Expr], weights: Vector
 ) -> list[str]:
     form, pen = parts.form, parts.form.pen
-    bound, strictly = "its disease-free size", "R_0 < 1"
     if form.signs.of(form.shift) > 0:
         bound = (
             r"the larger of its disease-free size and $\varrho$, as above both it falls. If "
@@ -136,8 +123,8 @@ def _disease_free(
         )
         strictly = "the first kind of term is negative"
     else:
-        bound += ", by comparison with the linear system without infection"
-        strictly = f"${strictly}$"
+        bound = "its disease-free size, by comparison with the linear system without infection"
+        strictly = "$R_0 < 1$"
     return [
         "**Function.** Weight each carrier in proportion to the infections that it will cause, "
         f"a row of $FV^{{-1}}$ at the disease-free state.{_groups(parts, '$K$')} Take",
@@ -148,8 +135,7 @@ def _disease_free(
         rf"On $\mathcal{{A}}$ each host is at most {bound}. So no term is positive.",
         r"**Invariant set.** A solution in $\mathcal{A}$ with infection has every carrier "
         f"positive. Then either {strictly}, or the hosts that it infects lie below their bound, "
-        "and so "
-        rf"$\mathcal{{L}}' < 0$. {prose.FAR_PAST} {prose.ONE_POINT}"
+        rf"and so $\mathcal{{L}}' < 0$. {prose.FAR_PAST} {prose.ONE_POINT}"
         + (" The attractor lies in the plane, so this holds off it too." if form.limits else ""),
     ]
 

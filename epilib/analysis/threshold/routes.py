@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
 from itertools import product
+from typing import TypeVar
 
 import sympy as sp
 
@@ -11,6 +12,7 @@ from epilib.model.flows import Flow, read_end
 from epilib.model.terms import terms
 
 Links = Mapping[str, Set[str]]
+Node = TypeVar("Node")
 
 
 def transfers(model: Model) -> Links:
@@ -30,7 +32,7 @@ def transfers(model: Model) -> Links:
     return links
 
 
-def reached(links: Links, names: Iterable[str]) -> set[str]:
+def reached(links: Mapping[Node, Iterable[Node]], names: Iterable[Node]) -> set[Node]:
     """The compartments that links lead to from ``names``, and those themselves."""
     found = new = set(names)
     while new := {b for a in new for b in links.get(a, ())} - found:
