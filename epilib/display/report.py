@@ -70,11 +70,8 @@ class Report:
         from IPython.display import display
 
         if self.figure is not None:
-            show(
-                self.figure,
-                "The model's flows. Infected compartments are ringed.",
-                self.description,
-            )
+            caption = "The model's flows. Infected compartments are ringed."
+            show(self.figure, caption, self.description)
         display({"text/markdown": repr(self), "text/plain": repr(self)}, raw=True)
 
 
@@ -106,17 +103,8 @@ def report(
     if values is None and not model.parameters:
         values = {}
     steps = _Steps(model, values, at, finite("seconds", seconds))
-    figures: list[Figure] = []
-
-    def diagram() -> str:
-        figure = model.diagram().get_figure(root=True)
-        assert figure is not None
-        plt.close(figure)  # or a notebook would show it twice
-        figures.append(figure)
-        return ""
-
     sections = {
-        "Diagram": steps.attempt(diagram),
+        "Diagram": steps.attempt(steps.diagram),
         "Equations": steps.attempt(lambda: f"\n\n{typeset(model)}"),
         "Symbols": f"\n\n{model.table(values)}" if model.meanings else "",
         "Positivity": steps.attempt(steps.positivity),
@@ -135,7 +123,7 @@ def report(
             text = f"Not done, for the reason given under “{first[text]}”."
         if text:
             written[title] = text
-    return Report(figures[0] if figures else None, description, written, model.name or Report.title)
+    return Report(steps.figure, description, written, model.name or Report.title)
 
 
 @dataclass
@@ -146,6 +134,7 @@ class _Steps:
     values: Values | None
     at: Values | None
     seconds: float
+    figure: Figure | None = None
 
     def attempt(self, step: Callable[[], str], failure: str = "Not done") -> str:
         try:
@@ -217,20 +206,20 @@ class _Steps:
             if any(sp.cancel(F[[a, b], list(pair)].det()) for pair in combinations(columns, 2)):
                 return {}
         exits = {i: {j: V[i, j] for j in range(V.cols) if V[i, j]} for i in range(V.rows)}
-        return {
-            sp.Symbol(self.model.infected[j]): solve(
-                exits, dict(enumerate(F[:, j].xreplace(self.names)))
-            )[j]
-            for j in sorted(columns)
-        }
+        gains = {j: dict(enumerate(F[:, j].xreplace(self.names))) for j in sorted(columns)}
+        return {sp.Symbol(self.model.infected[j]): solve(exits, f)[j] for j, f in gains.items()}
 
     def state(self, sizes: dict[str, sp.Expr] | dict[str, float]) -> str:
         tex = self.model.tex
-        shown = {n: tex(x) if sp.S(x).free_symbols else None for n, x in sizes.items()}
         return ", ".join(
-            f"${tex(n)} = {shown[n]}$" if shown[n] else f"${tex(n)}$ = {number(x)}"
+            f"${tex(n)} = {tex(x)}$" if sp.S(x).free_symbols else f"${tex(n)}$ = {number(x)}"
             for n, x in sizes.items()
         )
+
+    def diagram(self) -> str:
+        self.figure = self.model.diagram().get_figure(root=True)
+        plt.close(self.figure)  # or a notebook would show it twice
+        return ""
 
     def positivity(self) -> str:
         found, model = positivity(self.model, self.values), self.model
@@ -301,9 +290,8 @@ class _Steps:
             sides = {"R_0": sp.Add(*routes.values()) if routes else formula}
             return f"The spectral radius of $FV^{{-1}}$ is{self.named(sides)}"
         terms = {y: self.pen.new(f"route_{y}", f"R_{{0,{self.model.tex(y)}}}") for y in routes}
-        sides = {"R_0": sp.Add(*terms.values())} | {
-            self.pen.tex(terms[y]): routes[y] for y in routes
-        }
+        sides = {"R_0": sp.Add(*terms.values())}
+        sides |= {self.pen.tex(terms[y]): routes[y] for y in routes}
         return (
             "The spectral radius of $FV^{-1}$ is a sum over routes, one for each compartment that "
             f"infects:{self.named(sides)}"
@@ -315,10 +303,8 @@ class _Steps:
         return f"\n\n{escape(note)}" if note and not note.startswith("Not done") else ""
 
     def elasticities(self) -> str:
-        model, lead = (
-            self.model,
-            "The per cent change in $R_0$ for one per cent more of a parameter",
-        )
+        model = self.model
+        lead = "The per cent change in $R_0$ for one per cent more of a parameter"
         if self.values is None:
             formula = r0(model, None, self.at)
             slopes = {

@@ -75,13 +75,10 @@ def as_latex(title: str, sections: Mapping[str, str]) -> str:
                 parts.append(f"\\begin{{align*}}\n{body}\n\\end{{align*}}")
             elif kind == "table":
                 head, *lines = ("{}" + " & ".join(map(_latex, row)) + r" \\" for row in rows)
+                begin = rf"\begin{{center}}\begin{{tabular}}{{{'l' * len(rows[0])}}}"
                 for i in range(0, len(lines), _ROWS):
-                    parts.append(rf"\begin{{center}}\begin{{tabular}}{{{'l' * len(rows[0])}}}")
-                    parts += [
-                        rf"{head} \hline",
-                        *lines[i : i + _ROWS],
-                        r"\end{tabular}\end{center}",
-                    ]
+                    parts += [begin, rf"{head} \hline", *lines[i : i + _ROWS]]
+                    parts.append(r"\end{tabular}\end{center}")
             elif kind == "p":
                 parts.append("\n" * (not rows[0][0][0].islower()) + _latex(rows[0][0]))
             else:
@@ -111,13 +108,9 @@ def _html(text: str) -> str:
         if stars:
             tag = "em" if stars == "*" else "strong"
             return f"<{tag}>{_html(inner)}</{tag}>"
-        return (
-            mathml(math)
-            if math
-            else f"<code>{escape(code)}</code>"
-            if code
-            else escape(escaped or plain)
-        )
+        if code:
+            return f"<code>{escape(code)}</code>"
+        return mathml(math) if math else escape(escaped or plain)
 
     return _INLINE.sub(written, text)
 

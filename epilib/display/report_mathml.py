@@ -41,16 +41,14 @@ def _row(tokens: list[str]) -> str:
         while tokens and tokens[-1] in "_^":
             place = tokens.pop()
             scripts[place] = _atom(tokens)
-        tag = "msub" * ("_" in scripts) + "sup" * ("^" in scripts)
-        tag = "msup" if tag == "sup" else tag
+        tag = "sub" * ("_" in scripts) + "sup" * ("^" in scripts)
         inside = base + scripts.get("_", "") + scripts.get("^", "")
-        items.append(f"<{tag}>{inside}</{tag}>" if tag else base)
+        items.append(f"<m{tag}>{inside}</m{tag}>" if tag else base)
     return f"<mrow>{''.join(items)}</mrow>"
 
 
 def _atom(tokens: list[str]) -> str:
     token = tokens.pop() if tokens else ""
-    command, _, word = token.removesuffix("}").partition("{")
     if token == "{":
         row = _row(tokens)
         del tokens[-1:]
@@ -59,8 +57,8 @@ def _atom(tokens: list[str]) -> str:
         opener, row = _fence(tokens), _row(tokens)
         del tokens[-1:]
         return f"<mrow>{opener}{row}{_fence(tokens)}</mrow>"
-    if command == r"\begin":
-        return _table(tokens, word)
+    if begin := re.fullmatch(r"\\begin\{(.*)\}", token):
+        return _table(tokens, begin[1])
     if token == r"\frac":
         return f"<mfrac>{_atom(tokens)}{_atom(tokens)}</mfrac>"
     if token == r"\sqrt" and tokens[-1:] == ["["]:
@@ -72,6 +70,12 @@ def _atom(tokens: list[str]) -> str:
         return f"<mover accent=true>{_atom(tokens)}<mo>{_ACCENTS[token]}</mo></mover>"
     if token == r"\mathcal":
         return re.sub(r"(?<=>)[AGLPRV](?=<)", lambda m: _SCRIPT[m[0]], _atom(tokens))
+    return _leaf(token)
+
+
+def _leaf(token: str) -> str:
+    """A space, a word, a number, a sign or a letter."""
+    command, _, word = token.removesuffix("}").partition("{")
     if token in _SPACES:
         return f'<mspace width="{_SPACES[token]}em"/>'
     if word:

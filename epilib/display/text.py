@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from epilib.model import Model, Values
-from epilib.model.notation import Printer, number, tex, tex_name
+from epilib.model.notation import Printer, aligned, number, tex, tex_name
 
 if TYPE_CHECKING:
     from epilib.analysis.equilibria.equilibrium import Equilibria
@@ -54,11 +54,6 @@ def _wrapped(formula: Any, printer: Printer, room: int = LINE) -> str:
     return r" \\ &\quad".join(lines).strip()
 
 
-def _aligned(rows: Iterable[str]) -> str:
-    rows = ("{}" * row.startswith("[") + row for row in rows)  # or TeX reads it as an option
-    return "$$\n\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}\n$$"
-
-
 def equation(left: Any, *right: Any, latex: Mapping[str, str] | None = None) -> Markdown:
     """Show ``left = right = ...``, a line for each. Strings are LaTeX; the rest is SymPy.
 
@@ -71,7 +66,7 @@ def equation(left: Any, *right: Any, latex: Mapping[str, str] | None = None) -> 
         for first, *sides in chains
         for i, side in enumerate(sides)
     ]
-    return Markdown(_aligned(rows) if rows else f"$$\n{printer.doprint(left)}\n$$")
+    return Markdown(aligned(rows) if rows else f"$$\n{printer.doprint(left)}\n$$")
 
 
 def _losses_gathered(model: Model, own: sp.Symbol, formula: sp.Expr) -> sp.Expr:
@@ -99,7 +94,7 @@ def typeset(model: Model) -> str:
         for name, formula in event.changes.items():
             when = rf"\quad\text{{at }} t = {model.tex(event.time)}"
             rows.append(rf"{model.tex(name)} &\leftarrow {model.tex(formula)} {when}")
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def table(rows: Iterable[Iterable[Any]], header: Iterable[str], digits: int = 4) -> Markdown:

@@ -26,8 +26,8 @@ class Solutions:
     times: Array
     states: Array  #: of shape ``(compartments, *members, times)``
     parameters: Any
-    #: Gives the states of the same experiment on the model with counters added.
-    _repeat: Callable[[Model], Array] | None = field(default=None, kw_only=True)
+    #: Repeats the experiment on the model with counters added; the states come first.
+    _repeat: Callable[[Model], list[Any]] | None = field(default=None, kw_only=True)
     _counts: dict[str, Array] = field(default_factory=dict, init=False)
 
     def __getitem__(self, name: Any) -> Array:
@@ -38,7 +38,8 @@ class Solutions:
             if self._repeat is None:
                 raise ModelError("Only simulate, sweep and sample can count a flow.")
             if name not in self._counts:
-                self._counts[name] = self._repeat(counting(model, name))[-1].copy()
+                states, *_ = self._repeat(counting(model, name))
+                self._counts[name] = states[-1].copy()
             return self._counts[name]
         formula = model.expand(name)
         known = [*model.compartments, *model.derived, *model.parameters, TIME.name]

@@ -80,8 +80,7 @@ def sample(
     options = _condition(model, stop), float(max_events), checked_seed(seed), threads, progress
     draw = functools.partial(_runs, p, x, grid, runs, *options)
     states, *notes = draw(model)
-    repeat = functools.partial(_repeat, draw)
-    return Sample(model, grid, states, list(map(np.asarray, p)), *notes, _repeat=repeat)
+    return Sample(model, grid, states, list(map(np.asarray, p)), *notes, _repeat=draw)
 
 
 def _runs(
@@ -101,10 +100,6 @@ def _runs(
     notes: Any = [np.empty(runs, dtype=kind) for kind in (float, np.int64, bool)]
     run_jobs(work, jobs, (states, *notes), threads, None, progress)
     return [np.moveaxis(states, -1, 0), *notes]
-
-
-def _repeat(draw: Any, model: Model) -> Array:
-    return draw(model)[0]
 
 
 def _condition(model: Model, stop: str | None) -> sp.Expr:
@@ -151,9 +146,8 @@ def _draw(
         if model.events:
             x[:] = np.where(status == gillespie.FINE, state, x)
             if not ((x >= 0) & (x < LARGEST)).all():
-                raise SimulationError(
-                    f"The event at t = {start[0]:g} gives no valid counts.", start[0]
-                )
+                message = f"The event at t = {start[0]:g} gives no valid counts."
+                raise SimulationError(message, start[0])
         stops = np.r_[start[0], marks[(start[0] < marks) & (marks < end[0])], end[0]]
         slots = np.minimum(np.searchsorted(times, stops), len(times) - 1)
         slots[times[slots] != stops] = -1

@@ -76,8 +76,8 @@ def solve(
     return Trajectory(model, p, x, grid, rtol, atol, max_calls).solve()
 
 
-def _repeat(p: Array, x: Array, options: Any, model: Model) -> Array:
-    return solve(model, p, x, *options)
+def _repeat(p: Array, x: Array, options: Any, model: Model) -> list[Array]:
+    return [solve(model, p, x, *options)]
 
 
 def _warn_if_negative(run: Run, atol: float) -> None:

@@ -94,15 +94,15 @@ def sweep(
         cause = switches.sliding(model, reached[first], stopped[first], rates)
         advice = f" It stops at t = {reached[first]:.6g}{cause and ': '}{cause}."
         what = "blow up, leave the domain of a rate or change too fast to follow"
-        warn(
-            failed, "cannot be continued" if cause else what, f"{advice} See .failed and .reached."
-        )
+        what = "cannot be continued" if cause else what
+        warn(failed, what, f"{advice} See .failed and .reached.")
     if lost.any():
         warn(lost, f"have a compartment that gets {troughs.LOST}", " See .lost.")
     if negative.any():
         warn(negative, "have a compartment that turns negative")
     swept = {f"{name}(0)" if name in x else name: array for name, array in varied.items()}
-    notes, repeat = (failed, reached, stiff, lost, swept), functools.partial(_repeat, solve)
+    notes = failed, reached, stiff, lost, swept
+    repeat = functools.partial(solve, None)  # here, since the executor may have been shut down
     return Sweep(model, grid, states, list(p.values()), *notes, _repeat=repeat)
 
 
@@ -129,10 +129,6 @@ def _members(
     run_jobs(work, jobs(), results, threads, executor, progress)
     states, *notes = (result.reshape(shape + result.shape[1:]) for result in results)
     return [np.moveaxis(states, -1, 0), *notes]
-
-
-def _repeat(solve: Callable[..., list[Any]], model: Model) -> Array:
-    return solve(None, model)[0]  # here, since the executor may have been shut down
 
 
 def _arrays(given: Values, names: tuple[str, ...], check: Callable[..., Any]) -> dict[str, Array]:

@@ -68,9 +68,7 @@ def fit(
         raise ModelError(f"{count} observations are too few for {len(names)} free values.")
     unset = dict.fromkeys(set(names) & set(model.parameters), 0.0)
     p, x = model.parameter_vector(unset | renamed(values)), model.state_vector(initial)
-    settings = dict(
-        zip(model.parameters + model.compartments, [*p.tolist(), *x.tolist()], strict=True)
-    )
+    settings = dict(zip(model.parameters + model.compartments, np.r_[p, x].tolist(), strict=True))
     limits = _bounds(model, names, bounds or {})
     for name, (low, high) in zip(names, limits.T.tolist(), strict=True):
         settings[name] = _start(name, settings[name], low, high)
@@ -128,10 +126,8 @@ class Fit:
         self.model, self.level, self.data = likelihood.model, level, likelihood.data
         best = found[0]
         numbers = np.clip(likelihood.values(best.z), *likelihood.bounds).tolist()
-        self._settings = {
-            **likelihood.settings,
-            **dict(zip(likelihood.names, numbers, strict=True)),
-        }
+        free = dict(zip(likelihood.names, numbers, strict=True))
+        self._settings = {**likelihood.settings, **free}
         #: The free values, by the names given in ``free``.
         self.estimates = dict(zip(labels, numbers, strict=True))
         #: Every parameter, ready for :func:`simulate` or :func:`r0`.

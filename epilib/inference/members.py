@@ -44,12 +44,10 @@ def many_r0(model: Model, settings: Values, names: list[str]) -> Callable[[Array
     used = np.isin(names, list(settings))  # sizes count only if the settings hold a state
     names = [name for name in names if name in settings]
 
-    def one(row: Any) -> float:
-        values, at = split(model, {**settings, **dict(zip(names, row, strict=True))})
-        return r0(model, values, at or None)
-
     def slow(rows: Array) -> Array:
-        return np.array([one(row) for row in rows.tolist()])
+        members = ({**settings, **dict(zip(names, row, strict=True))} for row in rows.tolist())
+        parts = (split(model, member) for member in members)
+        return np.array([r0(model, values, at or None) for values, at in parts])
 
     def quick(rows: Array) -> Array:
         found = radii(rows)

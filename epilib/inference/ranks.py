@@ -113,8 +113,8 @@ def sensitivity(
             stacklevel=2,
         )
     columns: Any = prcc.tolist(), map(tuple, ends.tolist()), drawn
-    by_name: Any = [dict(zip(ranges, column, strict=True)) for column in columns]
-    return Sensitivity(model, by_name[0], by_name[1], by_name[2], response, bent)
+    coefficients, intervals, draws = (dict(zip(ranges, c, strict=True)) for c in columns)
+    return Sensitivity(model, coefficients, intervals, draws, response, bent)
 
 
 def _draw(name: str, law: Any, quantiles: Array) -> Array:

@@ -1,7 +1,7 @@
 """Names, formulas and numbers as the field writes them, in LaTeX."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -119,6 +119,12 @@ def tex(formula: Any, latex: Mapping[str, str] | None = None, order: Sequence[st
     """A formula, given as text or SymPy, in LaTeX. ``latex`` overrides how names are typeset."""
     is_sympy = isinstance(formula, sp.Basic | sp.MatrixBase)
     return str(Printer(latex or {}, order).doprint(formula if is_sympy else parse(formula)))
+
+
+def aligned(rows: Iterable[str]) -> str:
+    """Displayed LaTeX with these rows, each of which has an ``&`` where they line up."""
+    rows = ("{}" * row.startswith("[") + row for row in rows)  # or TeX reads it as an option
+    return "$$\n\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}\n$$"
 
 
 def number(value: Any, digits: int = 4) -> str:

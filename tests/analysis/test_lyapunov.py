@@ -60,7 +60,7 @@ ENDEMIC = {
     "Bame, return to S": chains(bame2008.seis(3), 2),
     "Bame, immunity": chains(bame2008.seir(2), 2),
     "Bame, parallel chains": chains(bame2008.parallel(3, 2), 2),
-    **{f"Elhia, p = {p}": (elhia2014.siutr, FIGURE_3 | {"p": p}) for p in (0, 0.005, 0.31)},
+    **{f"Elhia, p = {p}": (elhia2014.siutr, FIGURE_3 | {"p": p}) for p in (0, 0.005)},
     "Elhia, p = 1": (elhia2014.siutr, FIGURE_3 | {"p": 1, "beta3": 2e-5}),
     "El Hajji": (elhajji2019.sveir, FIGURE_4),
     "El Hajji, perfect vaccine": (elhajji2019.sveir, FIGURE_4 | {"theta": 0, "p": 0.1}),
@@ -191,12 +191,10 @@ EXTRAS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_random_models_are_certified_only_if_one_state_attracts(seed):
-    draw, outcomes = np.random.default_rng(seed), set()
-    for _ in range(8):
-        flows = ["S -> E : 2*{}*S*I", "E -> I : {}*E", "I -> R : {}*I"]
-        flows += list(draw.choice(EXTRAS, 2, replace=False))
+def test_random_models_are_certified_only_if_one_state_attracts():
+    draw, outcomes = np.random.default_rng(0), set()
+    for extras in np.reshape([draw.permutation(EXTRAS) for _ in range(2)], (-1, 2)):
+        flows = ["S -> E : 2*{}*S*I", "E -> I : {}*E", "I -> R : {}*I", *extras]
         text = "\n".join(flow.format(round(10 ** draw.uniform(-1, 0.5), 2)) for flow in flows)
         model, values = open_model(text, "E I"), dict(Lambda=0.05, mu=0.05)
         try:

@@ -144,9 +144,9 @@ def test_the_threshold_is_the_librarys_r0():
 
 def test_conditions_are_stated_and_enforced():
     model, p = elhia2014.siutr, sp.Symbol("p")
-    theorem, values = ep.lyapunov(model), dict.fromkeys(model.parameters, 0.5) | {"Lambda": 9}
+    theorem, values = proved("Elhia"), dict.fromkeys(model.parameters, 0.5) | {"Lambda": 9}
     assert theorem.conditions == (p < 1,) and "p < 1" in theorem.statement
-    assert ep.lyapunov(elhajji2019.sveir).conditions == ()
+    assert proved("El Hajji").conditions == ()
     assert all(theorem.at(values | {"p": end}).equilibrium.endemic for end in (0, 1))
     with pytest.raises(ep.ModelError, match="p < 1"):
         theorem.at(values | {"p": 1.5})

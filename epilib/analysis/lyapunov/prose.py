@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from epilib.model import Model
-from epilib.model.notation import Printer, tex_name
+from epilib.model.notation import Printer, aligned, tex_name
 
 MOST_SHOWN = 40  #: terms in a sum, or definitions in a list
 LINE = 50  #: roughly how many symbols fit across a page
@@ -103,11 +103,11 @@ class Pen:
             lines[-1] += f" {term}" if term.startswith("-") or lines == [""] else f" + {term}"
         if len(terms) > MOST_SHOWN:
             lines.append(rf"+ \text{{{len(terms) - MOST_SHOWN} more terms of these kinds}}")
-        return _aligned([f"{left} &{sign} {lines[0] or 0}", *(rf"&\quad {x}" for x in lines[1:])])
+        return aligned([f"{left} &{sign} {lines[0] or 0}", *(rf"&\quad {x}" for x in lines[1:])])
 
     def definitions(self, formulas: Mapping[sp.Expr, sp.Expr]) -> str:
         """Displayed equations, one on a line."""
-        return _aligned([f"{self.tex(x)} &= {self.tex(f)}" for x, f in formulas.items()])
+        return aligned(f"{self.tex(x)} &= {self.tex(f)}" for x, f in formulas.items())
 
     def solutions(self, demands: Sequence[sp.Rel]) -> str:
         """The solutions of which a proof speaks."""
@@ -122,10 +122,6 @@ class Pen:
         """A sentence on the compartments that no rate depends on."""
         text = f" Nothing is claimed of {self.listed(counters)}, which no rate involves."
         return text if counters else ""
-
-
-def _aligned(rows: Sequence[str]) -> str:
-    return "$$\n\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}\n$$"
 
 
 def relation(form: sp.Expr, equality: bool = False) -> sp.Rel:

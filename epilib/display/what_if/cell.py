@@ -13,8 +13,8 @@ from epilib.dynamics.run import time_grid
 from epilib.errors import ModelError, excerpt, nearest
 from epilib.model import Model, Values, write_out
 from epilib.model.expressions import TIME, exact, parse
-from epilib.model.names import clean_name
 from epilib.model.numeric import Array
+from epilib.model.values import renamed
 
 END = TIME.name  #: the setting that holds the end of the run
 MAX_MODELS, MAX_STARTS = 30, 12
@@ -44,15 +44,14 @@ class Cell:
         questions: Questions,
         starts: Iterable[Values] = (),
     ) -> None:
-        self.sliders = {name: _slider(name, given) for name, given in _named(sliders).items()}
-        self.selector, models = _models(model, _named(sliders))
+        self.sliders = {name: _slider(name, given) for name, given in renamed(sliders).items()}
+        self.selector, models = _models(model, renamed(sliders))
         grid = time_grid(next(iter(models.values())), times)
         self.start = _number(END, grid[0])
-        self.points = min(
-            max(len(grid), PLANE_POINTS if questions.plane else MIN_POINTS), MAX_POINTS
-        )
+        least = PLANE_POINTS if questions.plane else MIN_POINTS
+        self.points = min(max(len(grid), least), MAX_POINTS)
 
-        values, initial = _named(values), _named(initial)
+        values, initial = renamed(values), renamed(initial)
         starts = _starts(starts, questions)
         compartments = dict.fromkeys((n for m in models.values() for n in m.compartments), 0)
         for name in [n for each in (initial, *starts) for n in each if n not in compartments]:
@@ -67,7 +66,7 @@ class Cell:
         self._tied = set(ties)
         self._check("The starting settings", {n: self.settings.get(n, 0) for n in self.sliders})
         self.presets = {
-            str(label): self._check(f"Preset {excerpt(label)}", _named(changes))
+            str(label): self._check(f"Preset {excerpt(label)}", renamed(changes))
             for label, changes in presets.items()
         }
 
@@ -168,18 +167,12 @@ def _starts(starts: Any, questions: Questions) -> list[dict[str, sp.Expr]]:
     if isinstance(starts, Mapping) or not isinstance(starts, Iterable):
         raise ModelError(f"Give starts as a list of dictionaries, not as {excerpt(starts)}.")
     read = [
-        {n: parse(x if _is_formula(x) else _number(n, x)) for n, x in _named(start).items()}
+        {n: parse(x if _is_formula(x) else _number(n, x)) for n, x in renamed(start).items()}
         for start in starts
     ]
     if read and (questions.plane is None or len(read) > MAX_STARTS):
         raise ModelError(f'starts needs plane=, as ("S", "I"), and takes at most {MAX_STARTS}.')
     return read
-
-
-def _named(entries: Any) -> dict[str, Any]:
-    if not isinstance(entries, Mapping):
-        raise ModelError(f"Expected a dictionary of names and values, not {excerpt(entries)}.")
-    return {clean_name(name): entry for name, entry in entries.items()}
 
 
 def _is_formula(entry: object) -> bool:

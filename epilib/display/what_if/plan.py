@@ -19,6 +19,7 @@ from epilib.model import Model, Values
 from epilib.model.expressions import TIME, parse
 from epilib.model.names import clean_name
 from epilib.model.numeric import Array
+from epilib.model.values import no_value, renamed
 
 MAX_CALLS = 300_000  #: evaluations of the rates in one run, so that a slider never freezes a kernel
 TIGHT, LOOSE = 1e-10, 3e-9  #: LSODA needs the first to keep a sharp cycle's phase to five digits
@@ -77,7 +78,7 @@ class Plan:
         self.meanings = {**model.meanings, **questions.meanings}
         self._latex = {**model.latex, **questions.latex}
         if missing := [name for name in model.parameters if name not in inputs]:
-            raise ModelError(f"No value is given for {', '.join(map(repr, missing))}.")
+            raise no_value(missing)
         for name in [name for name in inputs if name in model.derived]:
             raise ModelError(f"{name!r} is a derived name, not a parameter, so it takes no value.")
         what = "A formula among the values"
@@ -222,12 +223,12 @@ def _curves(model: Model, given: Iterable[str] | Values | None) -> dict[str, Any
         given = {name: name for name in (model.compartments if names is None else names)}
     if not given:
         raise ModelError("A what-if cell needs at least one curve.")
-    return {clean_name(name): formula for name, formula in given.items()}
+    return renamed(given)
 
 
 def _thresholds(model: Model, questions: Questions) -> dict[str, Any]:
     if questions.thresholds is not None:
-        return {clean_name(name): given for name, given in questions.thresholds.items()}
+        return renamed(questions.thresholds)
     try:
         return {"R0": _reproduction(model, questions.at)}
     except ModelError:

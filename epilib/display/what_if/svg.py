@@ -159,5 +159,5 @@ def _strip(x: float, reach: float, rows: list[str]) -> str:
     return f'<div class="what-if-strip" style="{place}">{label}</div>'
 
 
-def _text(x: Array | float, y: Array | float, text: str, anchor: str) -> str:
+def _text(x: float, y: float, text: str, anchor: str) -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{html.escape(text)}</text>'
