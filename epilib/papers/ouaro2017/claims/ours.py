@@ -39,12 +39,12 @@ def _eigenvalues(n: int) -> Steps:
     at_x, at_0 = (s_star * theorems.reproduction(p, z) for z in (g + x, 0))
     yield _at_rest(r"$U$ is a mean of products of $a/(\lambda + a)$", sizes, at_x, top / bottom)
     U, h = sp.Symbol("U"), b * (1 - s_star) / s_star
-    E = (x + g + cbeta * i_star) * (x - d * i_star) + h * x * U / (1 - U)
-    cleared = E.subs(U, 0) * (bottom - top) + h * x * top
+    Q = (x + g + cbeta * i_star) * (x - d * i_star) + h * x * U / (1 - U)
+    cleared = Q.subs(U, 0) * (bottom - top) + h * x * top
     wanted = x * (x + g) * sum(weights) * _determinant(sizes)
-    yield _at_rest("$E$ gives the characteristic polynomial", sizes, cleared, wanted)
+    yield _at_rest("$Q$ gives the characteristic polynomial", sizes, cleared, wanted)
     second = (x + g) * (x + delta * i_star / s_star) + h * (x / (1 - U) + g / (1 - sp.cancel(at_0)))
-    yield _at_rest("$E$ has its second form", sizes, second, E)
+    yield _at_rest("$Q$ has its second form", sizes, second, Q)
     yield from steps.equilibrium(sizes)
 
 
@@ -98,7 +98,7 @@ def _lyapunov(n: int) -> Steps:
 def global_stability() -> Steps:
     yield from step.rests_on(local_stability)
     yield from steps.each_n(_lyapunov)
-    yield step.given("Lyapunov's theorem")
+    yield step.given("LaSalle's principle")
 
 
 @claim(
@@ -147,17 +147,19 @@ def few_stages(threshold: float = 1) -> Steps:
 
 @claim(
     "Steady population (no Hopf point)",
-    "Theorem 3.11 (2) is true unless the endemic equilibrium has purely imaginary eigenvalues.",
+    "Theorem 3.11 (2) is true of every solution with some infection, unless the endemic "
+    "equilibrium has purely imaginary eigenvalues.",
     "ouaro-r2t",
     ours=True,
 )
 def away_from_hopf() -> Steps:
     yield from steps.each_n(lambda n: steps.equilibrium(seits(n)))
     sizes, p = seits(1), read(seits(1))
-    slope = theorems.balance(p, g + x).diff(x)
-    wanted = -sp.prod(g + q for q in [*p.exits, p.theta]) * cbeta * i_star * slope
-    text = "for $n = 1$, the Jacobian's determinant is a multiple of $G'(g)$"
-    yield _at_rest(text, sizes, wanted.subs(x, 0), _determinant(sizes).subs(x, 0))
+    feedback = cbeta * i_star * (theorems.balance(p, g) - theorems.balance(p, g + x)) / x
+    chi = 1 - s_star * theorems.reproduction(p, g + x) + feedback
+    wanted = chi * sp.prod(x + g + q for q in [*p.exits, p.theta])
+    text = r"for $n = 1$, $\chi$ gives the characteristic polynomial"
+    yield _at_rest(text, sizes, wanted, _determinant(sizes))
     yield step.given("the principle of linearised stability")
 
 

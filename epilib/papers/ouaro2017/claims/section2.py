@@ -160,6 +160,7 @@ def conjecture_2_13(printed: Formula = paper.r0) -> Steps:
 )
 def theorem_2_14(printed: str = paper.RATIO) -> Steps:
     yield from steps.fate(seis, paper.GROWTH, printed)
+    yield step.note(steps.INFECTED)
     yield step.note(
         "The case $R_2 = 1$ needs $i - i^*$ to be integrable, which the printed proof does not "
         "show. It is, since the equilibrium is then linearly stable."

@@ -246,3 +246,4 @@ def theorem_3_11_2(ratio: str = paper.RATIO) -> Steps:
 )
 def theorem_3_11_3(bound: float = 0) -> Steps:
     yield from steps.fate(seits, paper.GROWTH, paper.RATIO, bound)
+    yield step.note(steps.INFECTED)

@@ -20,6 +20,7 @@ from epilib.papers.ouaro2017.rates import read, sojourns
 Formula = Callable[..., Any]  #: a printed formula, as a function of the number of stages
 Family = Callable[[int], Model]
 z, g = sp.symbols("z g")
+INFECTED = "We read *a solution* as one with some infection."
 
 
 def each_n(steps: Callable[[int], Any], most: int = 3) -> Steps:
@@ -133,7 +134,7 @@ def trichotomy(family: Family, printed: Formula) -> Steps:
         lambda n: family(n).derivative(theorems.lyapunov_function(family(n), z)),
     )
     yield from each_n(lambda n: falling(family(n)))
-    yield step.note("The proof is ours. We read *a solution* as one with some infection.")
+    yield step.note(f"The proof is ours. {INFECTED}")
     yield step.given("the Perron–Frobenius theorem")
 
 
