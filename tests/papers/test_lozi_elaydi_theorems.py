@@ -155,6 +155,8 @@ def test_orbits_end_at_the_endemic_state_where_that_is_proved(total):
         (dict(alpha=0.2, gamma=0, r1=0.44, r2=0, mu1=0.98, beta1=1), [True, True]),
         (dict(mu1=0.1), [False, False]),  # R0 < 1
         (dict(beta1=2), [False, False]),  # not admissible
+        (dict(d=0, gamma=0), [False, False]),  # the population grows for ever
+        (dict(Lambda=0), [False, False]),  # the population dies out
     ],
 )
 def test_what_is_settled_for_each_total(change, proved):

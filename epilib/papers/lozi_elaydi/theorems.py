@@ -59,10 +59,14 @@ def has_fixed_total(model: Model) -> bool:
 
 
 def is_admissible(model: Model, values: Values) -> Any:
-    """Whether each rate, level and coefficient is in [0, 1], and no class can be overdrawn."""
+    """Whether each rate, level and coefficient is in [0, 1], and no class can be overdrawn.
+
+    ``d`` must be positive, and so must ``Lambda`` if it is given: otherwise there is no ``N*``.
+    """
     shares = list(exit_fractions(model, values).values())
     shares += [model.evaluate(name, values) for name in model.parameters if name != "Lambda"]
-    return functools.reduce(np.logical_and, ((x >= 0) & (x <= 1) for x in shares))
+    renewed = model.evaluate("Min(Lambda, d)", {"Lambda": 1, **values}) > 0
+    return functools.reduce(np.logical_and, ((x >= 0) & (x <= 1) for x in shares), renewed)
 
 
 def reproduction_number(model: Model, values: Values | None = None) -> Any:

@@ -152,6 +152,10 @@ def exogenous_stability(settings: Mapping[str, Values] = witnesses.CHRONIC) -> S
     J = put(put(after[::2, :], E="1 - S - I").jacobian(sp.symbols("S I")), I="i", S="1 - E - i")
     entries = [["c - g", "-g1*(1 - E - i)"], ["-alpha - k", "c - alpha - k + k1*E"]]
     yield same("the Jacobian in $S$ and $I$ is as stated", entries, J)
+    box = dict(g=(0, "1 - d"), k=(0, "1 - d - alpha"), alpha=(0, "1 - d"), d=(0, 1))
+    for entry in put(J, E="d*i/(alpha + k)", k1="share*k/i").diagonal():  # k is concave
+        for margin in (entry, 1 - entry):
+            yield step.sign("its diagonal is between 0 and 1", margin, dict(share=(0, 1), **box))
     psi = put(theorems.formula(theorems.prevalence_function()), n=1, **bare)
     slope = psi.diff("i") + put("g1") * psi.diff("g") + put("k1") * psi.diff("k")
     rest, determinant = dict(E="d*i/(alpha + k)", i=sp.solve(psi, "i")[0]), (sp.eye(2) - J).det()

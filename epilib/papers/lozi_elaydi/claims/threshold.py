@@ -123,7 +123,7 @@ def theorem_1(
         yield same("the Jacobian is right", jacobian, shared.when_free(shared.jacobian(model)))
     yield from shared.jury_steps(model, printed)
     if not admissible:
-        values, free = witnesses.OVERDRAWN, {"S": 1000}
+        values, free = witnesses.OVERDRAWN, ep.disease_free(model, witnesses.OVERDRAWN)
         number, root = model.evaluate(printed, values), shared.multipliers(model, values, free)[0]
         flipped = (jacobian + sp.eye(3)).xreplace(model.exact_values(values)).det() < 0
         yield step.counterexample(

@@ -63,7 +63,7 @@ def flow_chart(printed: sp.Matrix = slides.SYSTEM_3) -> Steps:
 def seit_r0(printed: sp.Expr = slides.R0_SEIT) -> Steps:
     model, values = seit(), witnesses.INVADING
     number, final = model.evaluate(printed, values), last_cases(model, values, witnesses.ONE_CASE)
-    growth = abs(shared.multipliers(model, values, {"S": 1000})[0])
+    growth = abs(shared.multipliers(model, values, ep.disease_free(model, values))[0])
     yield step.counterexample(
         f"With {step.listed(values)}, it is {number:.3g}, yet the Jacobian has the eigenvalue "
         f"{growth:.4g}, and one case in 1,000 grows to $I = {final:.4g}$.",
