@@ -169,6 +169,7 @@ def theorem_4_1(
 ) -> Steps:
     yield from each(LENGTHS, proofs.extinction, printed)
     yield from each(LENGTHS, proofs.endemic_theorem, endemic)
+    yield step.note("We read the shares as positive: a chain that nobody enters is empty at rest.")
     yield from step.rests_on(equation_13, weights, strict)
 
 

@@ -273,13 +273,18 @@ def proposition_3(
 
 @ledger.claim(
     "Critical vaccination rate",
-    r"$\mathcal R = 1$ at $p = (D + m_S)(\mathcal R_0 - 1)/(1 - q\mathcal R_0)$.",
+    r"If 1 lies strictly between $\mathcal R_0$ and $q\mathcal R_0$, then $\mathcal R = 1$ at the "
+    r"positive rate $p = (D + m_S)(\mathcal R_0 - 1)/(1 - q\mathcal R_0)$.",
     "elhajji2019-vaccination",
     ours=True,
 )
 def critical_rate() -> Steps:
     number = ep.r0(sveir).subs("p", theorems.critical_vaccination_rate())
     yield step.same("the next-generation number is 1 there", number, 1)
+    without, q = theorems.r0(), theorems.vaccination_factor()
+    multiple = theorems.critical_vaccination_rate() * (1 - q * without) / (without - 1)
+    text = r"the rate has the sign of $(\mathcal R_0 - 1)/(1 - q\mathcal R_0)$"
+    yield step.sign(text, sp.factor(multiple), strict=True)
 
 
 @ledger.claim(

@@ -109,6 +109,9 @@ def zero_set_below(at_threshold: bool = True) -> Steps:
     yield step.same(r"so it is at most $k_Ek_I(\mathcal R - 1)I$", expected, largest)
     if at_threshold:
         values = witnesses.AT_THRESHOLD
+        least = min(values[f"m_{x}"] for x in sveir.compartments)
+        room = sveir.evaluate(formula(f"D*S_in/(D + {least}) - S_bar - V_bar"), values)
+        yield step.exact(r"$\Omega_2$ has room for $I$ beside $\bar S$ and $\bar V$", room > 0)
         yield step.counterexample(
             rf"With $\beta = {values['beta']}$ and the other rates of Figure 3 (left), "
             r"$\mathcal R = 1$, and $\dot F = 0$ at $S = \bar S$, $V = \bar V$ for every $I$.",
