@@ -53,6 +53,8 @@ class Tangent:
             partials = [self._product(values[:i] + values[i + 1 :]) for i in moving]
         elif formula.is_Pow and moving in ([], [0]):
             value = values[0] ** values[1]
+            if not self._floats and values[0] == 0 and positive(values[1]).is_positive:
+                value = sp.S.Zero
             partials = [values[1] * values[0] ** (values[1] - 1) for _ in moving]
         else:
             value = self._number(formula.func(*values))

@@ -90,21 +90,26 @@ class _Book:
         written = [part for term in terms(change, self._share) for part in self._opened(term)]
         if x in names.infected and all(number < 0 for number, _ in written):  # (R0 - 1)*I
             written = terms(change)
+        healthy = [rate for _, rate in written if not rate.free_symbols & names.infected]
+        self.turnover = set(map(self._pace, healthy))
         written = self._regrouped(written)
         gains = [term for term in written if term[0] > 0]
-        if discrete and any(number < 0 and rate == x for number, rate in written):
+        if discrete and (lost := -sum(k for k, rate in written if k < 0 and rate == x)):
             staying = [term for term in gains if _monomials([term]).get(x) == 1]
-            staying = staying or [term for term in gains if self._survives(term[1])]
+            staying = staying or [term for term in gains if _kernel(term[1], names.varying) == x]
+            if not staying or lost > 1:
+                staying += [term for term in gains if self._survives(term[1])]
             gains = [term for term in gains if term not in staying]
         self.gains = gains
         self._written = [term for term in written if term not in gains]
         self.losses = _monomials(self._written)
 
-    def pay(self, owed: Mapping[sp.Expr, sp.Rational]) -> bool:
+    def pay(self, owed: Mapping[sp.Expr, sp.Rational], target: "_Book") -> bool:
         """Take another equation's gain out of this one's losses, if they hold its leading term.
 
         A gain of this one that the other subtracts, as in ``S*exp(-I)`` and ``S*(1 - exp(-I))``,
-        is the share that stays behind.
+        is the share that stays behind, unless the other's uninfected are born or die at that rate:
+        then it is vertical transmission.
         """
         leads = _leading({rate: number for rate, number in owed.items() if number > 0})
         covered = all(self.losses.get(rate, 0) <= -owed[rate] for rate in leads)
@@ -116,6 +121,9 @@ class _Book:
             if all(k * owed.get(rate, 0) < 0 for rate, k in _monomials([gain]).items())
         ]
         if not covered and not any(self.x in _factors(rate) for _, rate in staying):
+            return False
+        born = self.x in self.names.infected and target.turnover & set(map(self._pace, leads))
+        if staying and born and not self.discrete:
             return False
         self.gains = [gain for gain in self.gains if gain not in staying]
         for rate, number in [*owed.items(), *_monomials(staying).items()]:
@@ -158,7 +166,8 @@ class _Book:
         compartments = self.names.healthy | self.names.infected
         totals = self.names.healthy if self.x in self.names.infected else set()
         single = len(wholes) == 1 and (wholes[0] in totals or not wholes[0].has(*compartments))
-        if single and less and all(map(self._varies, less)):
+        contact = any({self.x} < _factors(_kernel(rate, self.names.varying)) for rate in less)
+        if single and less and all(map(self._varies, less)) and not contact:  # h*(A - b*S*I)
             return 1
         return self._of_parameters(parts)
 
@@ -187,7 +196,7 @@ class _Book:
     def _part_of(self, gain: Term, term: Term) -> bool:
         whole, (number, rate) = gain[1], term
         kernel = _kernel(whole, self.names.varying)
-        if not _divides(kernel, rate):
+        if not _divides(kernel, rate) or (self.discrete and term == (-1, self.x)):
             return False
         if self._scales(whole, rate):
             return True
@@ -195,7 +204,7 @@ class _Book:
             return False
         related = bool(whole.free_symbols & rate.free_symbols - self.names.varying)
         if self.x not in _factors(rate):  # no way out of an empty compartment
-            return kernel != 1 or related
+            return kernel != 1 or related or self.x in self.names.infected
         contact = bool(self.names.healthy & _factors(whole))
         return self.x in self.names.infected and kernel != 1 and (related or contact)
 
@@ -203,12 +212,13 @@ class _Book:
         return _divides(whole, rate) and not self._varies(rate / whole)
 
     def _survives(self, rate: sp.Expr) -> bool:
-        """Whether a gain of a map is what remains of the compartment."""
+        """Whether a gain of a map is what remains of the infected, as ``I*exp(-c*N)`` is."""
         others = _factors(rate) - {self.x}
-        if self.x not in self.names.infected:
-            return _kernel(rate, self.names.varying) == self.x
         contact = any(f in self.names.healthy or (f.is_Add and self._varies(f)) for f in others)
-        return self.x in _factors(rate) and not contact
+        return self.x in self.names.infected & _factors(rate) and not contact
+
+    def _pace(self, rate: sp.Expr) -> sp.Expr:
+        return rate / _kernel(rate, self.names.varying)
 
     def _varies(self, formula: sp.Expr) -> bool:
         return bool(formula.free_symbols & self.names.varying)
@@ -224,7 +234,7 @@ def _transfers(books: list[_Book]) -> Iterator[tuple[_Book, _Book, Term]]:
             factors = _factors(gain[1])
             sources = sorted(books, key=lambda b: (b.x not in factors, b.x in b.names.infected))
             for source in sources if gain in target.gains else ():
-                if source is not target and source.pay(owed):
+                if source is not target and source.pay(owed, target):
                     target.gains.remove(gain)
                     moved = True
                     yield source, target, gain

@@ -70,6 +70,7 @@ def test_no_population_is_emptied_in_silence():
         (ep.Model(host_and_vector, ["I", "W"]), "U"),
         (ep.Model(BIRTHS + "S -> I : (1 - C)*S*I; I -> : I", ["I"], compartments=["C"]), "C"),
         (ep.Model("T -> I : T*V; I -> : I; -> V : N*I; V -> : V", ["I", "V"]), "T"),
+        (ep.Model("T -> I : T*V; I -> : I; -> V : I/(1 + N*I); V -> : V", ["I", "V"]), "T"),
     ]:
         with pytest.raises(ep.ModelError, match=f"at=.*'{name}'"):
             ep.r0(model)

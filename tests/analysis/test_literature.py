@@ -65,6 +65,15 @@ MODELS = {
         "S' = A - b*S*I - m*S; E' = b*S*I + q*I - (k+m)*E; I' = k*E - g*I",
         "E I", "(b*A/m + q)*k/((k+m)*g)", True,
     ),
+    "births by class": (
+        """S' = m*(S + R + (1-p)*I) - b*S*I/N - m*S; I' = b*S*I/N + p*m*I - (m+g)*I
+        R' = g*I - m*R""",
+        "I", "(b + p*m)/(m+g)", True,
+    ),
+    "failed treatment, the cured left out": (
+        "S' = A - m*S - b*S*I; E' = b*S*I + p*r*I - (k+m)*E; I' = k*E - (m+r)*I",
+        "E I", "b*A/m*k/((k+m)*(m+r) - k*p*r)", True,
+    ),
     "virus taken up": (
         "V' = n*d*I - c*V - k*T*V; T' = s - m*T - k*T*V; I' = k*T*V - d*I",
         "I V", "k*s*n/(c*m + k*s)", True,
@@ -128,6 +137,10 @@ MODELS = {
         "N' = A - m*N; I' = b*(N - I - V)*I - g*I; V' = f*(N - I - V) - m*V",
         "I", "b*A/((m+f)*g)", False,
     ),
+    "N as a variable that grows": (
+        "N' = (r - d)*N - a*I; I' = b*(N - I - R)*I/N - (g + a + d)*I; R' = g*I - d*R",
+        "I", "b/(g+a+d)", False,
+    ),
     "migration": (
         """S' = A - m*S - b*S*I + d*(U - S); U' = A - m*U - b*U*J + d*(S - U)
         I' = b*S*I - g*I + d*(J - I); J' = b*U*J - g*J + d*(I - J)""",
@@ -155,6 +168,16 @@ MODELS = {
     "Euler's map": (
         "S(t+1) = S*(1 - b*h*I/N) + g*h*I; I(t+1) = I*(1 - g*h + b*h*S/N)", "I", "b/g", False,
     ),
+    "Euler's map with births": (
+        "S(t+1) = S + h*(A - b*S*I - m*S); I(t+1) = I + h*(b*S*I - (m+g)*I)",
+        "I", "b*A/(m*(m+g))", False,
+    ),
+    "Mickens's map": (
+        "S(t+1) = (S + h*A)/(1 + h*(m + b*I)); I(t+1) = (I + h*b*S*I)/(1 + h*(m+g))",
+        "I", "b*A/(m*(m+g))", False,
+    ),
+    "Ricker's map": ("I(t+1) = s*I + b*I*exp(-I)", "I", "b/(1-s)", False),
+    "one less those who escape": ("I(t+1) = 1 - (1 - I)*exp(-b*I) - g*I", "I", "b/g", False),
     "map with S eliminated": ("I(t+1) = (1 - exp(-b*I))*(N - I) + s*I", "I", "b*N/(1-s)", False),
     "Beverton-Holt": (
         "S(t+1) = r*(S+I)/(1 + c*(S+I)) + s*S*exp(-b*I); I(t+1) = s*S*(1 - exp(-b*I)) + q*I",
@@ -180,6 +203,14 @@ def test_r0_is_the_one_of_the_literature(name):
     radius = ep.r0(again, values)
     assert (radius > 1) == (expected > 1)
     assert radius == pytest.approx(expected) or ep.next_generation(again, values).note
+
+
+def test_infected_births_are_named_even_if_the_births_of_s_cancel_its_deaths():
+    text = "S' = m*(S + (1-p)*I) - b*S*I/N - m*S + g*I; I' = b*S*I/N + p*m*I - (m+g)*I"
+    note = ep.next_generation(ep.Model.from_equations(text, ["I"])).note
+    assert "new_infections=[(None, 'I'), ('S', 'I')]" in note
+    model = ep.Model.from_equations(text, ["I"], new_infections=[(None, "I"), ("S", "I")])
+    assert ep.identical(ep.r0(model), "(b + p*m)/(m + g)")
 
 
 def _multiplied_out(formula):

@@ -17,6 +17,9 @@ DEMOGRAPHY = "-> S : A \n S -> : m*S \n"
             "E I",
             "A*b*k/(m*g*(k + m))",
         ),
+        ("S -> I : b*S*I/sqrt(N) \n I -> R : g*I", "I", "b*sqrt(N)/g"),
+        ("S -> I : b*S*I/(1 + a*N) \n I -> R : g*I", "I", "b*N/(g*(1 + a*N))"),
+        ("S -> I : b*S*I/(N - Q) \n I -> Q : g*I \n Q -> R : Q", "I Q", "b/g"),
         # births in proportion to a population that grows, and to one that is constant
         ("-> S : a*(S + I) \n S -> : m*S \n S -> I : b*S*I/(S + I) \n I -> : g*I", "I", "b/g"),
         ("-> S : m*(S + I) \n S -> : m*S \n S -> I : b*S*I/(S + I) \n I -> : m*I", "I", "b/m"),
@@ -64,6 +67,18 @@ def test_mass_action_in_a_closed_population_asks_for_its_size():
         ep.r0(sir)
     assert ep.r0(sir, {"b": 2, "g": 1}, at={"S": 990, "I": 10}) == 2000
     assert ep.r0(sir, {"b": 2, "g": 1}, at={"S": 600, "R": 400}) == 1200
+
+
+def test_an_exponent_needs_a_value_only_where_it_decides_the_slope():
+    model = ep.Model(DEMOGRAPHY + "S -> I : S*I^p \n I -> : I", ["I"])
+    with pytest.raises(ep.ModelError, match="according to p"):
+        ep.r0(model)
+    assert [ep.r0(model, {"A": 3, "m": 1, "p": p}) for p in (1, 2)] == [3, 0]
+
+
+def test_a_formula_is_checked_only_where_it_is_real():
+    model = ep.Model(DEMOGRAPHY + "S -> I : sqrt(a - 5)*S*I \n I -> : I", ["I"])
+    assert model.evaluate(ep.r0(model), {"A": 3, "m": 1, "a": 9}) == 6
 
 
 def test_progression_with_unrelated_rates_is_no_new_infection():

@@ -15,6 +15,7 @@ from epilib.errors import ModelError, excerpt
 from epilib.model import Model
 from epilib.model.expressions import TIME, exact
 from epilib.model.slopes import Tangent, limit, positive
+from epilib.model.terms import terms
 from epilib.model.values import Values, renamed
 
 MOST_STATES = 64
@@ -42,8 +43,9 @@ def disease_free(
     such, the nearest to ``at``. A formula is that of the state in which most compartments live.
 
     In a closed population ``at`` fixes the conserved totals; its infected count as susceptible.
-    Without ``at`` everyone is susceptible, and the total is the parameter ``N`` if a rate divides
-    by one, or else stays a symbol. A population that only grows is taken to be all susceptible.
+    Without ``at`` everyone is susceptible, and the total is the parameter ``N`` if it is used as
+    in ``I/N`` or ``N - I``, or else stays a symbol. A population that only grows is taken to be
+    all susceptible.
 
     >>> disease_free(Model("-> S : A \\n S -> : m*S \\n S -> I : b*S*I", infected=["I"]))
     {'S': A/m, 'I': 0}
@@ -122,7 +124,10 @@ class Uninfected:
         found = {x for x in self.healthy if self._links.get(x.name, set()) & ill}
         for flow, rate in zip(self.model.flows, self.model.rates, strict=True):
             if not flow.source and flow.gives.keys() & ill:
-                found.update(sp.Mul.make_args(rate))
+                for factor in sp.Mul.make_args(rate):  # S, or N in N - I - R
+                    wholes = [part for number, part in terms(factor) if number > 0]
+                    found.update(wholes if len(wholes) == 1 else ())
+                found.update(power.base for power in rate.atoms(sp.Pow) if power.exp == -1)
         return [x for x in self.healthy if x in found]
 
     def _cured(self, at: Values) -> State:
@@ -212,9 +217,8 @@ class Uninfected:
             }
         total, N = sp.Add(*state.values()), sp.Symbol("N")
         if steady and len(free) == 1 and "N" in self.model.parameters:
-            divisors = (p.base for r in self.model.rates for p in r.atoms(sp.Pow) if p.exp == -1)
             (x,) = free
-            if N in divisors and not (share := sp.cancel(x / total)).has(x):
+            if _is_a_size(self.model, N) and not (share := sp.cancel(x / total)).has(x):
                 state = {
                     y: f.xreplace({x: N.xreplace(self.numbers) * share}) for y, f in state.items()
                 }
@@ -277,6 +281,15 @@ def describe(state: State) -> str:
     """A state as one would type it for ``at=``."""
     sizes = {x.name: f"{float(f):.6g}" if f.is_number else f for x, f in state.items() if f != 0}
     return "{" + ", ".join(f"{name!r}: {size}" for name, size in sizes.items()) + "}"
+
+
+def _is_a_size(model: Model, name: sp.Symbol) -> bool:
+    """Whether a parameter is used as a population is, in ``I/N``, ``sqrt(N)`` or ``N - I``."""
+    formulas = sp.Tuple(*model.rates, *model.derived.values())
+    bases = (part for power in formulas.atoms(sp.Pow) for part in sp.Add.make_args(power.base))
+    return any(part.has(name) and not part.has(*model.symbols) for part in bases) or any(
+        name in part.args and part.has(*model.symbols) for part in formulas.atoms(sp.Add)
+    )
 
 
 def _joined(parts: Iterable[list[State]]) -> Iterator[State]:

@@ -78,8 +78,8 @@ def linearise(model: Model, numbers: Slopes, free: DiseaseFree) -> NextGeneratio
     if needed := [x for x in free.open_sizes if F.has(x) or V.has(x)]:
         raise ask_for_population("R0", needed)
 
-    if point := _trial(model, numbers, free.state):
-        check_linearisation(model, point, floats(F, point) - floats(V, point), free.steady)
+    if point := _trial(model, numbers, free.state, F - V):
+        check_linearisation(model, point, floats(F - V, point), free.steady)
     state = {x.name: size for x, size in free.state.items()}
     return NextGeneration(F, V, tuple(model.flows[j] for j in new), state, note)
 
@@ -124,7 +124,8 @@ def r0(
     radii = [_perron_root(K[block, block]) for block in K.strongly_connected_components()]
     radii = list(dict.fromkeys(radius for radius in radii if radius != 0))
     formula = sp.Max(*radii, evaluate=False) if len(radii) > 1 else sp.Add(*radii)
-    point = _trial(model, {}, {sp.Symbol(n): size for n, size in parts.state.items()})
+    state = {sp.Symbol(name): size for name, size in parts.state.items()}
+    point = _trial(model, {}, state, parts.F - parts.V)
     try:
         number = _radius(model, floats(parts.F, point), floats(parts.V, point))
     except (ModelError, TypeError):  # R0 is not defined at the trial values
@@ -142,6 +143,12 @@ def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slope
     for j, (flow, rate) in enumerate(zip(model.flows, model.rates, strict=True)):
         row = dict(tangent(rate)[1]) if ill & set(map(sp.Symbol, flow.change)) else {}
         for x, slope in row.items():
+            for power in (p for p in slope.atoms(sp.Pow) if p.base == 0):
+                names = " and ".join(sorted(map(str, power.exp.free_symbols)))
+                raise ModelError(
+                    f"R0 has no one formula: the slope of '{flow}' at the disease-free state is "
+                    f"0, finite or infinite according to {names}. Give values."
+                )
             if not slope.is_Rational and slope.has(sp.nan, sp.zoo):  # as in I*I^p
                 slope = row[x] = limit((rate / x).xreplace(point | {x: x}), [x])
                 if slope.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit, sp.AccumBounds):
@@ -155,13 +162,14 @@ def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slope
     return found
 
 
-def _trial(model: Model, numbers: Slopes, state: Slopes) -> Slopes:
+def _trial(model: Model, numbers: Slopes, state: Slopes, slopes: sp.Matrix) -> Slopes:
     """Values and a state at which to check: arbitrary ones for symbols, if any will do."""
     loose = set().union(*(size.free_symbols for size in state.values()))
     for seed in range(8):
         values = dict.fromkeys(loose, sp.S.One) | (numbers or trial_values(model, seed))
         sizes = {x: size.xreplace(values) for x, size in state.items()}
-        if numbers or all(size.is_nonnegative for size in sizes.values()):
+        real = (slope.xreplace(values).is_real is not False for slope in slopes.values())
+        if numbers or (all(size.is_nonnegative for size in sizes.values()) and all(real)):
             return values | sizes
     return {}
 
@@ -183,7 +191,8 @@ def _solve(V: sp.Matrix, right: sp.Matrix) -> sp.Matrix:
 
 _ENDLESS = (
     "R0 is not defined, because the infected compartments do not empty even without new "
-    "infections. Check that each has a way out, and the signs of the rates."
+    "infections. Check that each has a way out, that new infections are a term of their own, and "
+    "the signs of the rates."
 )
 
 

@@ -65,7 +65,7 @@ def new_infections(model: Model, drivers: Mapping[int, Set[str]]) -> tuple[list[
     for j in (j for j in grown if not sides[j][0]):
         # Infected births close a loop; shedding and progression lead on to a later stage.
         if not sides[j][1] & reservoirs and drivers[j] <= reached(course, sides[j][1]):
-            counted = [*counted, j]
+            counted = counted if _is_relapse(model, j) else [*counted, j]
     counted = sorted(counted or grown)
     doubtful = [j for j in grown if not _saturates(model, j) or j not in counted] + mixed
     doubtful = doubtful if len(grown + contacts) > 1 else []
@@ -92,6 +92,19 @@ def _is_contact(
         return False
     tops = (sp.numer(part).free_symbols & compartments for _, part in terms(rate))
     return any(len(top) > 1 or top & healthy for top in tops)
+
+
+def _is_relapse(model: Model, j: int) -> bool:
+    """Whether a gain ``p*r*I`` is a share of a loss ``r*I`` that only the infected have."""
+    ill = set(map(sp.Symbol, model.infected))
+    pairs = list(zip(model.flows, model.rates, strict=True))
+    known = set(model.symbols).union(*(r.free_symbols for _, r in pairs if not r.has(*ill)))
+    return any(
+        loss.free_symbols - known and {*sp.Mul.make_args(loss)} < {*sp.Mul.make_args(gain)}
+        for flow, rate in pairs
+        if flow.source in model.infected and not flow.target
+        for (_, loss), (_, gain) in product(terms(rate), terms(model.rates[j]))
+    )
 
 
 def _saturates(model: Model, j: int) -> bool:
