@@ -13,7 +13,7 @@ import matplotlib.pyplot as plt
 import sympy as sp
 from matplotlib.figure import Figure
 
-from epilib.algebra.positive import Vector, solve
+from epilib.algebra.positive import Signs, Vector, solve
 from epilib.algebra.time_limit import within
 from epilib.analysis.equilibria.equilibrium import equilibria
 from epilib.analysis.lyapunov import NoCertificate, lyapunov
@@ -183,7 +183,7 @@ class _Steps:
         names = {exits[y]: k for y, k in self.pen.family("k a kappa ell", exits).items()}
         for (i, j), entry in F.todok().items():
             if sp.count_ops(entry) > 8:
-                label = f"F_{{{self.model.tex(ill[i])},\\,{self.model.tex(ill[j])}}}"
+                label = f"{self.pen.F}_{{{self.model.tex(ill[i])},\\,{self.model.tex(ill[j])}}}"
                 names.setdefault(entry, self.pen.new(f"F_{i}_{j}", label))
         return names
 
@@ -251,12 +251,13 @@ class _Steps:
             return f"At these values, {self.state(sizes)}."
         free = [n for n, x in sizes.items() if x == sp.Symbol(n)]
         note = f"Nothing fixes ${self.model.tex(free[0])}$. " if free else ""
-        shown = self.formulas({f"{{{self.model.tex(n)}}}^0": x for n, x in sizes.items()})
+        marks = self.pen.marked(map(sp.Symbol, sizes), "free")
+        shown = self.formulas({self.pen.tex(mark): sizes[x.name] for x, mark in marks.items()})
         return f"{note}Every compartment is empty but for{shown}"
 
     def matrices(self, values: Values | None) -> str:
         parts = self.symbolic if values is None else next_generation(self.model, values, self.at)
-        tex = self.model.tex
+        tex, F, V = self.model.tex, self.pen.F, self.pen.V
 
         def end(counts: dict[str, sp.Rational]) -> str:
             return " + ".join(tex(count * sp.Symbol(name)) for name, count in counts.items())
@@ -267,10 +268,10 @@ class _Steps:
         ]
         text = "These flows count as new infections:\n\n" + "\n".join(flows) if flows else "None."
         names = [tex(name) for name in self.model.infected]
-        text += f"\n\nAt the disease-free state, on $({', '.join(names)})$, they give $F$; "
-        text += "$V$ is the identity less" if self.model.discrete else "$V$ holds"
+        text += f"\n\nAt the disease-free state, on $({', '.join(names)})$, they give ${F}$; "
+        text += f"${V}$ is the identity less" if self.model.discrete else f"${V}$ holds"
         text += " the other transitions"
-        sides = {"F": parts.F.applyfunc(sp.factor), "V": parts.V}
+        sides = {F: parts.F.applyfunc(Signs().tidy), V: parts.V}
         if len(names) <= 3 and all(sp.count_ops(matrix) < 25 for matrix in sides.values()):
             return f"{text}:{self.formulas(sides)}"
         entries = {
@@ -281,20 +282,22 @@ class _Steps:
         return f"{text}. The entries that are not 0 are{self.formulas(entries)}"
 
     def r0(self, values: Values | None) -> str:
+        pen = self.pen
         if values is not None:
             radius = r0(self.model, values, self.at)
             side = "above" if radius > 1 else "below" if radius < 1 else "at"
-            return f"At these values $R_0$ = {number(radius)}, which is {side} the threshold of 1."
+            return f"At these values ${pen.r0}$ = {number(radius)}, {side} the threshold of 1."
         formula = r0(self.model, None, self.at)
         if len(routes := self.routes()) < 2:
-            sides = {"R_0": sp.Add(*routes.values()) if routes else formula}
-            return f"The spectral radius of $FV^{{-1}}$ is{self.named(sides)}"
-        terms = {y: self.pen.new(f"route_{y}", f"R_{{0,{self.model.tex(y)}}}") for y in routes}
-        sides = {"R_0": sp.Add(*terms.values())}
-        sides |= {self.pen.tex(terms[y]): routes[y] for y in routes}
+            sides = {pen.r0: sp.Add(*routes.values()) if routes else formula}
+            return f"The spectral radius of ${pen.ngm}$ is{self.named(sides)}"
+        head = pen.r0.removesuffix("_0")
+        terms = {y: pen.new(f"route_{y}", f"{head}_{{0,{pen.tex(y)}}}") for y in routes}
+        sides = {pen.r0: sp.Add(*terms.values())}
+        sides |= {pen.tex(terms[y]): routes[y] for y in routes}
         return (
-            "The spectral radius of $FV^{-1}$ is a sum over routes, one for each compartment that "
-            f"infects:{self.named(sides)}"
+            f"The spectral radius of ${pen.ngm}$ is a sum over routes, one for each compartment "
+            f"that infects:{self.named(sides)}"
         )
 
     def note(self) -> str:
@@ -304,14 +307,15 @@ class _Steps:
 
     def elasticities(self) -> str:
         model = self.model
-        lead = "The per cent change in $R_0$ for one per cent more of a parameter"
+        lead = f"The per cent change in ${self.pen.r0}$ for one per cent more of a parameter"
         if self.values is None:
             formula = r0(model, None, self.at)
             slopes = {
-                rf"\Upsilon_{{{model.tex(p)}}}": sp.factor(p * formula.diff(p) / formula)
+                rf"\Upsilon_{{{model.tex(p)}}}": Signs().tidy(p * formula.diff(p) / formula)
                 for p in sp.ordered(formula.free_symbols)
             }
-            with suppress(ModelError):
+            sizes = (sp.count_ops(slope.xreplace(self.names)) for slope in slopes.values())
+            if max(sizes, default=0) <= LONGEST / 3:  # a quotient cannot be broken across lines
                 return f"{lead} is{self.named(slopes)}" if slopes else ""
             return "As formulas they are too long; as numbers they need the parameters' values."
         found = elasticities(model, self.values, self.at)

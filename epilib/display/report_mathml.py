@@ -14,6 +14,7 @@ _LETTERS |= {r"\varrho": "ϱ", r"\ell": "ℓ", r"\infty": "∞", r"\epsilon": "�
 _SIGNS = {r"\le": "≤", r"\leq": "≤", r"\ge": "≥", r"\geq": "≥", r"\neq": "≠", r"\to": "→"}
 _SIGNS |= {r"\cdot": "·", r"\leftarrow": "←", r"\wedge": "∧", r"\vee": "∨", r"\{": "{", r"\}": "}"}
 _SIGNS |= {"-": "−", "'": "′", "*": "∗", r"\lfloor": "⌊", r"\rfloor": "⌋"}
+_SIGNS |= {r"\dagger": "†", r"\circ": "∘"}
 _SPACES = {r"\,": 0.17, r"\:": 0.22, "\\ ": 0.3, r"\quad": 1, r"\!": 0}
 _ACCENTS = {r"\bar": "¯", r"\overline": "¯", r"\hat": "^", r"\tilde": "~"}
 _SCRIPT = dict(zip("AGLPRV", "𝒜𝒢ℒ𝒫ℛ𝒱", strict=True))

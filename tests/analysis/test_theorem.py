@@ -1,5 +1,6 @@
 """Theorems for all parameter values, held against exact differentiation and against simulation."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -77,6 +78,15 @@ PROVED = {
     "Ross and Macdonald": ep.Model.from_equations(
         {"x": "a*y*(1 - x) - r*x", "y": "c*x*(1 - y) - m*y"}, ["x", "y"]
     ),
+    "Ross and Macdonald, in numbers": ep.Model.from_equations(
+        {"X": "a*Y*(1 - X/H) - r*X", "Y": "c*X/H*(M - Y) - m*Y"}, ["X", "Y"]
+    ),
+    "three kinds of target cell": ep.Model.from_equations(
+        {f"T{i}": f"s{i} - d*T{i} - k{i}*T{i}*V" for i in range(3)}
+        | {f"I{i}": f"k{i}*T{i}*V - a{i}*I{i}" for i in range(3)}
+        | {"V": "p0*I0 + p1*I1 + p2*I2 - u*V"},
+        ["I0", "I1", "I2", "V"],
+    ),
     "host and vector": ep.Model(
         "-> S : L; S -> I : a*S*Y/N; I -> S : g*I; S -> : m*S; I -> : m*I;"
         "-> X : M; X -> Y : c*X*I/N; X -> : n*X; Y -> : n*Y",
@@ -142,6 +152,34 @@ def test_the_threshold_is_the_librarys_r0():
         assert ep.identical(proved(case).r0, ep.r0(PROVED[case]))
 
 
+def test_groups_that_one_carrier_infects_add_their_shares_of_r0():
+    shares = sum(sp.S(f"s{i}*k{i}*p{i}/(d*a{i}*u)") for i in range(3))
+    assert ep.identical(proved("three kinds of target cell").r0, shares)
+
+
+def test_a_theorem_rounds_nothing():
+    text = ep.lyapunov(sir("b*S*I/365")).statement + proved("two groups").statement
+    assert "{365" in text and not re.search(r"\d\.\d", text)
+
+
+def test_a_proof_borrows_none_of_the_models_symbols():
+    """With the model's own names taken out, none of their letters is left."""
+    flows = (
+        "S -> T_star : F*S*V/(K + V); -> y : C; y -> z : rho*y*V; -> V : k*T_star + w*z;"
+        "z -> R0 : epsilon*z; T_star -> R0 : c*T_star; V -> : v*V"
+    )
+    model = open_model(flows, "T_star z V")
+    names = [*model.compartments, *model.parameters]
+    tagged = {x: model.tex(x) + "{ }" for x in names}
+    theorem = ep.lyapunov(ep.Model(model.flows, model.infected, latex=tagged))
+    formulas = " ".join(re.findall(r"\$+([^$]+)\$+", theorem._repr_markdown_()))
+    for latex in tagged.values():
+        formulas = formulas.replace(latex, "")
+    symbols = set(re.findall(r"\\mathcal\{.\}|\\[a-z]+|[A-Za-z*]", formulas))
+    assert not symbols & {"*", "R", "T", *map(model.tex, names)}
+    assert theorem.function.has(sp.Symbol("S_dagger"))
+
+
 def test_conditions_are_stated_and_enforced():
     model, p = elhia2014.siutr, sp.Symbol("p")
     theorem, values = proved("Elhia"), dict.fromkeys(model.parameters, 0.5) | {"Lambda": 9}
@@ -184,7 +222,10 @@ REFUSED = {
     "caution": (sir("b*S*I/(1 + a*I^2)"), "must rise"),
     "crowded clinics": (open_model("S -> I : b*S*I; I -> : r*I/(1 + a*I)"), r"I\*r/\(I\*a \+ 1\)"),
     "logistic cells": (open_model("S -> I : b*S*I; -> S : r*S*(1 - S/K)"), r"S\*\*2"),
-    "two strains": (open_model("S -> I : a*S*I; S -> J : b*S*J", "I J"), "either sign"),
+    "two strains": (open_model("S -> I : a*S*I; S -> J : b*S*J", "I J"), "competing strains"),
+    "spillover": (open_model("S -> I : b*S*I + h*S"), r"S\*h in the equation of I .* no infected"),
+    "an undeclared stage": (open_model("S -> E : b*S*I; E -> I : k*E", "E"), "no infected"),
+    "a sign that is not decided": (sir("cos(b)*S*I"), "sign is undecided"),
     "a stage that multiplies, and a return": (
         open_model("S -> E : b*S*I; E -> I : k*E; -> I : n*E; I -> S : g*I", "E I"),
         r"I\*g in the equation of S",

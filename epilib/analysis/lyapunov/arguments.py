@@ -33,23 +33,24 @@ class Arguments:
         self.names: Vector = {}
         for y, name in pen.family("k a kappa ell", long).items():
             self.names[name], self.exits[y][y] = self.exits[y][y], name
-        self.free = pen.marked(form.hosts, "free", "0")
+        self.free = pen.marked(form.hosts, "free")
         inflows = {x: form.field[x].get(ONE, sp.S.Zero) for x in form.hosts}
         for x, size in solve(form.losses(form.hosts), inflows).items():
             self.names[self.free[x]] = form.signs.tidy(size)
         self.spent = [solve(self.exits, pool.shares) for pool in form.pools]
         heads = [pool.hosts[0] for pool in form.pools]
         self.omega = list(pen.family("c omega q xi", heads).values()) if heads[1:] else [ONE]
-        self.r0 = pen.new("R0", "R_0")
+        self.r0 = pen.new("R0", pen.r0)
         self.disease_free = self._disease_free()
         self.endemic = self._endemic()
 
-    @property
-    def radius(self) -> sp.Expr | None:
-        """R0 as a formula, if there are at most two pools."""
-        matrix = self.disease_free.matrix
-        if matrix.rows != 2:
-            return matrix[0] if matrix.rows == 1 else None
+    def radius(self, matrix: sp.Matrix) -> sp.Expr | None:
+        """The spectral radius of the pools' matrix, if it is small or has rank one."""
+        sources = {each.carrier for pool in self.form.pools for each in pool.incidences}
+        if matrix.rows == 1 or len(sources) == 1:
+            return matrix.trace()
+        if matrix.rows > 2:
+            return None
         (a, b), (c, d) = matrix.tolist()
         return (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2 if a or d else sp.sqrt(b * c)
 
@@ -80,7 +81,7 @@ class Arguments:
         self.ceilings = dict(self.free)
         if form.signs.of(form.shift) > 0:
             (x,) = form.hosts
-            self.ceilings[x] = form.pen.new(f"{x}_bar", rf"\overline{{{form.pen.tex(x)}}}")
+            self.ceilings = form.pen.marked([x], "top")
             weights[self.ceilings[x]] = sp.Max(self.free[x], form.shift, evaluate=False)
         for omega, pool in zip(self.omega, form.pools, strict=True):
             for x, y, rate, f in pool.incidences:

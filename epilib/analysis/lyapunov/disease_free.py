@@ -17,6 +17,7 @@ from epilib.analysis.threshold.reproduction import NextGeneration
 from epilib.analysis.threshold.routes import reached
 
 MOST_TERMS = 24  #: the longest sum that is still worth showing
+CONSTANT = "k c kappa"  #: letters for an unnamed positive number
 _LOGISTIC = (
     "What remains grows logistically, so a limit set is the disease-free state or has lost a "
     "population. The second is impossible, as near such a set that population grows. The state is "
@@ -35,7 +36,7 @@ def disease_free_certificate(system: System, parts: NextGeneration, r0: float) -
     if system.bounded_total() is None:
         raise NoCertificate("The solutions could not be shown to be bounded.")
     pen, point = system.pen, rest.point
-    functions = [(w.dot(system.infected), origin) for w, origin in _weights(parts, r0)]
+    functions = [(w.dot(system.infected), origin) for w, origin in _weights(pen, parts, r0)]
     reason = (
         "The linear function of the infected could not be shown to fall on the feasible region."
     )
@@ -76,7 +77,7 @@ def _rational(number: sp.Expr) -> sp.Rational:
     return sp.Rational(f"{float(number + abs(number) / 10**12):.14g}")
 
 
-def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]]:
+def _weights(pen: prose.Pen, parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]]:
     """The left Perron vector of ``F V^-1``; then, below the threshold, a strictly positive one."""
 
     def over(row: sp.Matrix, matrix: sp.Matrix) -> sp.Matrix:
@@ -89,7 +90,7 @@ def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]
     one = sp.eye(K.rows)
     candidates = []
     if r0 > 0:
-        origin = "the left Perron vector of the next-generation matrix $FV^{-1}$"
+        origin = f"the left Perron vector of the next-generation matrix ${pen.ngm}$"
         kernel = (K.T - K.trace() * one).nullspace() or (K.T - one).nullspace()
         if kernel:
             vector = sum(kernel, sp.zeros(K.rows, 1)).T.applyfunc(abs)
@@ -100,7 +101,7 @@ def _weights(parts: NextGeneration, r0: float) -> Iterator[tuple[sp.Matrix, str]
         candidates.append((over(vector * F[rows, :], V), origin))
     if r0 < 1 - 1e-12:
         weights = over(sp.ones(1, V.rows), V - F)
-        candidates.append((weights, "the column sums of $(V - F)^{-1}$"))
+        candidates.append((weights, f"the column sums of $({pen.V} - {pen.F})^{{-1}}$"))
     yield from ((weights, origin) for weights, origin in candidates if min(weights) >= 0)
 
 
@@ -174,7 +175,7 @@ def _invariant_set(
         zero += [y for y in feeders if face.proves(system.field[x] - SMALL * y)]
     fed = system.pen.listed(zero[len(direct) :])
     return zero, (
-        r"For some $k > 0$, the fall in $\mathcal{L}$ is at least "
+        rf"For some ${system.pen.letter(CONSTANT)} > 0$, the fall in $\mathcal{{L}}$ is at least "
         f"{', and at least '.join(direct.values())}. So on an invariant set where "
         rf"$\mathcal{{L}}$ is constant, ${' = '.join(map(system.pen.tex, direct))} = 0$"
         + (f"; and what feeds an empty compartment is empty too ({fed})." if fed else ".")
@@ -183,13 +184,13 @@ def _invariant_set(
 
 def _why_zero(system: System, region: Region, fall: sp.Expr, y: sp.Symbol) -> str:
     """A lower bound on ``fall`` which shows that, while it stays 0, so does ``y``; or nothing."""
-    model, tex = system.model, system.pen.tex
+    model, tex, k = system.model, system.pen.tex, system.pen.letter(CONSTANT)
     for least in (y, y**2, y**2 / (1 + y)) if fall.has(y) else ():
         if region.proves(fall - SMALL * least):
-            return f"$k {tex(least)}$"
+            return f"${k} {tex(least)}$"
     for g in region.inequalities if fall.has(y) and not model.discrete else ():
         if region.proves(fall - SMALL * y * g) and region.on(g).proves(system.rate(g) - SMALL * y):
-            return f"$k {tex(y)} ({tex(g)})$, whose bracket cannot stay 0 while ${tex(y)} > 0$"
+            return f"${k} {tex(y)} ({tex(g)})$, whose bracket cannot stay 0 while ${tex(y)} > 0$"
     return ""
 
 
@@ -206,7 +207,8 @@ def _sign(system: System, function: sp.Expr, sums: list[Sum]) -> list[str]:
     ]
     where = r"On $\mathcal{A}$"
     if bounded := rate.has(sp.exp):
-        where += r", and as $\max(0, 1 - z) \le e^{-z} \le 1$ for $z \ge 0$"
+        z = pen.letter("z u xi")
+        where += rf", and as $\max(0, 1 - {z}) \le e^{{-{z}}} \le 1$ for ${z} \ge 0$"
     if len(sums) > 1 or len(terms) > MOST_TERMS:
         return [
             *opening,

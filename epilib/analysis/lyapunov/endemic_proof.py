@@ -20,7 +20,7 @@ class Proof:
 
     def __init__(self, system: System, chart: Chart, seeds: list[sp.Symbol]) -> None:
         self.system, self.chart, self.seeds, self.pen = system, chart, seeds, system.pen
-        self.star = self.pen.marked({**system.field, **chart.names}, "star", "*")
+        self.star = self.pen.marked({**system.field, **chart.names}, "star")
         added = chart.region.equalities[len(system.space.equalities) :]
         self.plane = [prose.relation(g, True) for g in added]
 
@@ -53,7 +53,7 @@ class Proof:
             + pen.left_out(system.counters),
             (
                 self.region(),
-                f"**Function.** Let {prose.ABOUT_G}. Take",
+                f"**Function.** {prose.about_g(pen)} Take",
                 pen.sum(r"\mathcal{V}", function),
                 *prose.falls(pen, terms),
                 self.lasalle(used),
@@ -84,8 +84,8 @@ class Proof:
             constant = self.pen.listed(map(self.power, used))
             text += f" On a solution that stays there, the derivative of {constant} is 0."
         return (
-            f"{text} This leaves only the starred sizes of {self.pen.listed(self.chart.field)}, "
-            "to which they tend by LaSalle's principle."
+            f"{text} This leaves only the equilibrium sizes of "
+            f"{self.pen.listed(self.chart.field)}, to which they tend by LaSalle's principle."
             + prose.followers(self.pen, self.chart.followers)
             + prose.OFF_THE_PLANE * bool(self.plane)
         )

@@ -74,10 +74,7 @@ class Form(Reduction):
 
     def __init__(self, model: Model, numbers: Vector, limits: bool, immune: bool) -> None:
         super().__init__(model, numbers, limits)
-        for y in self.carriers:  # grows as it goes: what relapses carries the infection
-            self.carriers += [
-                x for x in self.field if x in self.field[y] and x not in self.carriers
-            ]
+        self._gather_carriers()
         if immune:
             self._eliminate_the_immune()
         needs = self.needs()
@@ -86,15 +83,15 @@ class Form(Reduction):
         self.hosts = [x for x in self.field if x in core and x not in self.carriers]
         self.followers = [x for x in self.field if x not in core]
         self.carriers = [y for y in self.field if y in core and y in self.carriers]
-        self.star = self.pen.marked(self.field, "star", "*")
+        self.star = self.pen.marked(self.field, "star")
         self.saturation: Vector = {}
         incidences = self._incidences()
+        self._check_irreducible()
         self.pools = _joined([self._pool(hosts, incidences) for hosts in self._groups()])
         self.shift = self._shift()
         self._check_hosts()
         self._check_followers()
         self._check_decay()
-        self._check_irreducible()
 
     def losses(self, group: list[sp.Symbol]) -> Matrix:
         """Minus the linear part of a group's equations."""
@@ -103,6 +100,16 @@ class Form(Reduction):
     def death(self, x: sp.Symbol) -> sp.Expr:
         """The rate at which a host leaves the hosts, infection apart."""
         return self.signs.tidy(-sp.Add(*(self.field[y].get(x, 0) for y in self.hosts)))
+
+    def _gather_carriers(self) -> None:
+        """What relapses carries the infection too. Nothing else may start one."""
+        unfed = [x for x in self.field if ONE not in self.field[x]]
+        for y in self.carriers:  # grows as it goes
+            self.carriers += [x for x in unfed if x in self.field[y] and x not in self.carriers]
+        for y in self.carriers:
+            for kernel in self.field[y]:
+                if not sp.numer(kernel).has(*self.carriers):
+                    raise self.obstacle(y, kernel, "it infects, but holds no infected compartment")
 
     def _eliminate_the_immune(self) -> None:
         for total in self.planes:
@@ -119,7 +126,10 @@ class Form(Reduction):
                     continue
                 hosts, carriers = (kernel.free_symbols & {*g} for g in (self.hosts, self.carriers))
                 if not self.require(c):
-                    raise self.obstacle(y, kernel, "weights cancel only gains and linear losses")
+                    why = "weights cancel only gains and linear losses"
+                    raise self.obstacle(
+                        y, kernel, why if self.signs.of(c) else "its sign is undecided"
+                    )
                 if len(hosts) != 1 or len(carriers) != 1:
                     raise self.obstacle(
                         y, kernel, "an incidence must join one host and one carrier"
@@ -198,7 +208,9 @@ class Form(Reduction):
         moves = self.losses(self.hosts)
         for x in self.hosts:
             if not any(ONE in self.field[y] for y in reached(moves, [x])):
-                raise NoCertificate(f"Nothing recruits to {x}, so the infection can use it up.")
+                raise NoCertificate(
+                    f"Nothing recruits to {x} at a constant rate, as the proof needs."
+                )
             if not self.require(self.death(x)):
                 raise NoCertificate(f"{x} has no net loss but infection, so it need not settle.")
 
@@ -209,8 +221,6 @@ class Form(Reduction):
                 pole = any(d.xreplace(well) == 0 for d in denominators(kernel))
                 if pole or kernel.has(*self.followers):
                     raise self.obstacle(x, kernel, f"{x} does not follow the others linearly")
-                if x.name in self.model.infected and kernel.xreplace(well) != 0:
-                    raise self.obstacle(x, kernel, "it leaves no disease-free state")
 
     def _check_decay(self) -> None:
         for group in (self.hosts, self.followers):
@@ -229,5 +239,5 @@ class Form(Reduction):
         if others:
             raise NoCertificate(
                 f"Infection in {others[0][0]} need not reach {first[0]}, as with competing "
-                "strains, so no one endemic state attracts every solution with infection."
+                "strains. The proof needs infection in any carrier to reach all."
             )

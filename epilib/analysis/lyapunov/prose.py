@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count
+from string import ascii_letters
 from typing import Any
 
 import sympy as sp
@@ -11,6 +13,12 @@ from epilib.model.notation import Printer, aligned, tex_name
 
 MOST_SHOWN = 40  #: terms in a sum, or definitions in a list
 LINE = 50  #: roughly how many symbols fit across a page
+#: For each superscript's name: its LaTeX, and the name and LaTeX to use if the model has taken it.
+MARKS = {
+    "star": ("*", "dagger", r"\dagger"),
+    "free": ("0", "free", r"\circ"),
+    "top": ("+", "top", r"\wedge"),
+}
 
 
 class G(sp.Function):
@@ -24,17 +32,30 @@ class G(sp.Function):
         return rf"\mathcal{{G}}\!\left({printer._print(self.args[0])}\right)"
 
 
-ABOUT_G = r"$\mathcal{G}(z) = z - 1 - \ln z$, which is positive except at $z = 1$"
-
-
 class Pen:
-    """Writes formulas in a model's notation, and makes up symbols that the model does not use."""
+    """Writes formulas in a model's notation, and makes up symbols that the model does not use.
+
+    ``F``, ``V``, ``ngm`` and ``r0`` are the LaTeX for the next-generation method's own symbols.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model, self.latex = model, dict(model.latex)
         self.order = list(model.compartments)
         self.taken = {*model.compartments, *model.parameters, *model.where}
-        self._letters = {re.sub(r"[\d_].*", "", name) for name in self.taken}
+        self._shown = {_bare(self.latex.get(name) or tex_name(name)) for name in self.taken}
+        self._letters = {re.split(r"[^A-Za-z]", name)[0] for name in self.taken | self._shown}
+        self._chosen: dict[str, str] = {}
+        self.F, self.V = self.letter("F B Phi"), self.letter("V M D")
+        self.ngm = f"{self.F} {self.V}^{{-1}}"
+        self.r0 = r"\mathcal{R}_0" if "R_0" in self._shown else "R_0"
+
+    def letter(self, choices: str) -> str:
+        """The LaTeX of a letter that starts no other symbol: one of ``choices``, if it can be."""
+        if choices not in self._chosen:
+            spare = chain(choices.split(), ascii_letters, (f"aux{i * 'x'}" for i in count()))
+            self._chosen[choices] = next(c for c in spare if c not in self._letters)
+            self._letters.add(self._chosen[choices])
+        return tex_name(self._chosen[choices])
 
     def new(self, name: str, latex: str = "") -> sp.Symbol:
         """A symbol that is not yet in use."""
@@ -46,13 +67,14 @@ class Pen:
 
     def family(self, letters: str, members: Iterable[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
         """A subscripted symbol for each member, under the first of the ``letters`` that is free."""
-        letter = next((c for c in letters.split() if c not in self._letters), letters.split()[0])
-        self._letters.add(letter)
-        head = tex_name(letter)
-        return {x: self.new(f"{letter}_{x}", f"{head}_{{{self.tex(x)}}}") for x in members}
+        head, name = self.letter(letters), self._chosen[letters]
+        return {x: self.new(f"{name}_{x}", f"{head}_{{{self.tex(x)}}}") for x in members}
 
-    def marked(self, members: Iterable[sp.Symbol], word: str, mark: str) -> dict[sp.Expr, sp.Expr]:
-        """A symbol with a superscript for each member, such as ``S_star``."""
+    def marked(self, members: Iterable[sp.Symbol], word: str) -> dict[sp.Expr, sp.Expr]:
+        """A symbol with a superscript that the model does not use, such as ``S_star``."""
+        mark, *other = MARKS[word]
+        if any(_bare(f"^{mark}") in name for name in self._shown):
+            word, mark = other
         found = {x: self.new(f"{x}_{word}", f"{{{self.tex(x)}}}^{mark}") for x in members}
         for x, symbol in found.items():
             place = self.order.index(x.name) if x.name in self.order else len(self.order)
@@ -64,24 +86,26 @@ class Pen:
         for name, value in self.model.derived.items():
             if value == expr:
                 return sp.Symbol(name)
-        names = (f"{letter}{i or ''}" for i in range(len(self.taken) + 1))
-        return self.new(next(name for name in names if name not in self.taken))
+        names = (f"{letter}{i or ''}" for i in count())
+        free = (n for n in names if n not in self.taken and _bare(tex_name(n)) not in self._shown)
+        return self.new(next(free))
 
     def tex(self, expr: sp.Basic) -> str:
-        """A formula in LaTeX, with five significant digits."""
+        """A formula in LaTeX, with long numbers rounded to five digits unless it has parameters."""
         if expr.is_Mul and (named := [f for f in expr.args if isinstance(f, G)]):
             front = self.tex(rest := expr / named[0])
             front = (
                 rf"\left({front}\right)" if rest.is_Add else {"1": "", "-1": "-"}.get(front, front)
             )
             return rf"{front}\, {self.tex(named[0])}"
-        powers = {
-            power.exp for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q < 10
-        }
-        long = (x for x in expr.atoms(sp.Number) - powers if not (x.is_Integer and abs(x) < 10**9))
+        printer = Printer(self.latex, self.order)
+        if any(x.name in self.model.parameters for x in expr.free_symbols):
+            return str(printer.doprint(expr))
+        simple = {x for x in expr.atoms(sp.Rational) if x.q < 10 and abs(x.p) < 20}
+        long = (x for x in expr.atoms(sp.Number) - simple if not (x.is_Integer and abs(x) < 10**9))
         short = {x: float(f"{float(x):.5g}") for x in long}
         short = {x: sp.sign(r) if abs(r) == 1 else sp.Float(r) for x, r in short.items()}
-        return str(Printer(self.latex, self.order).doprint(expr.xreplace(short)))
+        return str(printer.doprint(expr.xreplace(short)))
 
     def listed(self, formulas: Iterable[sp.Basic | str]) -> str:
         """Inline formulas as an English list."""
@@ -124,6 +148,17 @@ class Pen:
         return text if counters else ""
 
 
+def _bare(latex: str) -> str:
+    """LaTeX without what makes no difference to the eye, or little."""
+    return re.sub(r"\\(var|mathit|mathrm)?|[{} ]", "", latex.replace(r"\ast", "*"))
+
+
+def about_g(pen: Pen) -> str:
+    """The sentence that introduces a Volterra function."""
+    z = pen.letter("z u xi")
+    return rf"Let $\mathcal{{G}}({z}) = {z} - 1 - \ln {z}$, which is positive except at ${z} = 1$."
+
+
 def relation(form: sp.Expr, equality: bool = False) -> sp.Rel:
     """``form == 0`` or ``form >= 0``, with the compartments on the left."""
     constant, rest = form.as_coeff_Add()
@@ -148,7 +183,7 @@ def falls(pen: Pen, terms: Sequence[sp.Expr]) -> list[str]:
         "**Sign.** By the equilibrium's own equations, the derivative along solutions is",
         pen.sum(r"\mathcal{V}'", terms),
         r"No term is positive. So $\mathcal{V}$ never rises, which keeps its coordinates bounded "
-        "and the infection away from 0.",
+        "and the infection away from 0. It is least at the equilibrium, which is therefore stable.",
     ]
 
 
@@ -156,14 +191,14 @@ def followers(pen: Pen, names: Sequence[sp.Symbol]) -> str:
     """Why the compartments that the Lyapunov function leaves out converge too."""
     return (
         f" What is left, {pen.listed(names)}, obeys a stable linear system that the others drive, "
-        "and so converges too."
+        "and so converges when they do."
     ) * bool(names)
 
 
 BOUNDED = (
-    r"A positively weighted total $\mathcal{P}$ of the compartments changes at a rate of at most "
-    r"$C - \epsilon\mathcal{P}$, for some $C, \epsilon > 0$. So there is a global attractor "
-    r"$\mathcal{A}$, made of the solutions that are bounded for all time."
+    "A positively weighted total of the compartments changes at a rate of at most a constant less "
+    r"a positive multiple of itself. So there is a global attractor $\mathcal{A}$, made of the "
+    "solutions that are bounded for all time."
 )
 FAR_PAST = (
     r"By LaSalle's principle, $\mathcal{L}$ tends to 0 in the far past of every solution in "
@@ -174,8 +209,8 @@ ONE_POINT = (
     "global attractor that is one point is stable, and attracts every solution."
 )
 OFF_THE_PLANE = (
-    " A solution that starts off the plane is bounded too. Its limit set lies in the plane and is "
-    "chain transitive, so it is either the equilibrium, which is an attractor there, or free of "
+    " The limit set of a solution that starts off the plane lies in the plane and is chain "
+    "transitive, so it is either the equilibrium, which is an attractor there, or free of "
     "infection. In the second case the solution would tend to the disease-free state, near which "
     "a weighted sum of the infected grows; that is impossible. Stability carries over, as the "
     "plane attracts exponentially."

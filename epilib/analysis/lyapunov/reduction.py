@@ -75,17 +75,22 @@ class Reduction:
         model, states = self.model, set(self.model.symbols)
         field = {x: model.expand(model.equations[x.name]) for x in model.symbols}
         factors = {f for part in sp.Tuple(*field.values()).atoms(sp.Mul) for f in part.args}
+        infection = sp.Tuple(*(field[y] for y in self.carriers))
+        forms: dict[tuple[sp.Expr, sp.Expr], Vector] = {}
         for bracket in sp.ordered(f for f in factors if f.is_Add and f.has(*self.carriers)):
             level, rest = bracket.as_independent(*states, as_Add=True)
-            if (
-                set(sp.Add.make_args(-rest)) <= states
-                and self.signs.of(level.xreplace(numbers)) > 0
-            ):
-                s = self.pen.name(bracket, "s")
-                field = {x: f.xreplace({bracket: s}) for x, f in field.items()}
-                field[s] = -sp.Add(*(field[x] for x in sp.Add.make_args(-rest)))
-                self.brackets[s] = bracket.xreplace(numbers)
-                self.planes[s - rest] = level.xreplace(numbers)
+            scale, total = sp.factor_terms(-rest).as_independent(*states, as_Add=False)
+            positive = all(self.signs.of(c.xreplace(numbers)) > 0 for c in (level, scale))
+            logistic = scale != 1 and not infection.has(bracket)
+            if positive and not logistic and {*sp.Add.make_args(total)} <= states:
+                forms.setdefault((level / scale, total), {})[bracket] = scale
+        for i, ((level, total), scales) in enumerate(forms.items(), 1):
+            s = self.pen.name(level - total, f"s{i}" if len(forms) > 1 else "s")
+            written = {bracket: scale * s for bracket, scale in scales.items()}
+            field = {x: f.xreplace(written) for x, f in field.items()}
+            field[s] = -sp.Add(*(field[x] for x in sp.Add.make_args(total)))
+            self.brackets[s] = (level - total).xreplace(numbers)
+            self.planes[s + total] = level.xreplace(numbers)
         return {x: f.xreplace(numbers) for x, f in field.items()}
 
     def _find_totals(self) -> Vector:
@@ -130,7 +135,8 @@ class Reduction:
                 if not kernel.is_rational_function(*self.field) or self.signs.of(kernel) <= 0:
                     raise self.obstacle(x, kernel, "it is no ratio of positive polynomials")
                 if not sp.numer(kernel).has(x) and not self.require(c):
-                    raise self.obstacle(x, kernel, "it could make that compartment negative")
+                    size = self.brackets.get(x, x)
+                    raise self.obstacle(x, kernel, f"it could make {size} negative")
 
     def require(self, coefficient: sp.Expr) -> bool:
         """Whether a coefficient is positive, once its brackets of mixed sign are assumed so."""

@@ -45,8 +45,8 @@ class Theorem:
 
     @cached_property
     def r0(self) -> sp.Expr | None:
-        """R0, with the incidences as new infections; None for three or more groups of hosts."""
-        formula = self._parts.radius
+        """R0, with the incidences as new infections; None if it has no short formula."""
+        formula = self._parts.radius(self._parts.disease_free.matrix)
         return None if formula is None else formula.xreplace(self._parts.names)
 
     @cached_property
