@@ -18,7 +18,7 @@ def test_greek_names_are_greek_in_every_output(name):
     [
         ("I*S*beta/N", r"\frac{\beta S I}{N}"),
         ("S*(1 - p)", r"\left(1 - p\right) S"),
-        ("-(a - b)*c", r"c \left(b - a\right)"),
+        ("-(a - b)*c", r"- c \left(a - b\right)"),
         ("a - (b + c)*d", r"a - d \left(b + c\right)"),
         ("S_star^2", r"\left(S^{*}\right)^{2}"),
         ("E1^2", "E_{1}^{2}"),
