@@ -157,7 +157,8 @@ def test_the_api_page_lists_every_public_name():
     assert set(ep.__all__) <= set(re.findall(r"auto\w+:: (\w+)", page))
 
 
-def test_the_readme_example_runs():
+def test_the_readme_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # it saves a report
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     names = {}
     exec(code, names)

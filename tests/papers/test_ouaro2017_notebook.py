@@ -46,7 +46,7 @@ def test_nbval_notices_an_altered_rate_in_a_figure(tmp_path, rate, status):
         check=False,
     )
     assert result.returncode == status, result.stdout
-    assert ("Cell outputs differ" in result.stdout) == bool(status)
+    assert ("FAILED cut.ipynb::Cell 2" in result.stdout) == bool(status)
 
 
 def test_the_sliders_of_table_2_agree_with_the_classifier(monkeypatch):

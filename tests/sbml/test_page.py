@@ -29,11 +29,11 @@ def test_the_downloads_are_written_when_the_page_is_built(tmp_path, monkeypatch,
     monkeypatch.syspath_prepend(BOOK / "_ext")
     source, out = tmp_path / "source", tmp_path / "out"
     source.mkdir()
-    (source / "index.md").write_text("# Files\n```{sbml-downloads}\n```\n```{bibliography}\n```\n")
+    (source / "index.md").write_text("# Files\n```{sbml-downloads}\n```\n")
     (source / "conf.py").write_text(
-        "extensions = ['myst_parser', 'sphinxcontrib.bibtex', 'sbml_downloads']\n"
-        f"bibtex_bibfiles = [{str(BOOK / 'references.bib')!r}]\n"
+        "extensions = ['myst_parser', 'sbml_downloads']\n"
         "myst_enable_extensions = ['dollarmath']\n"
+        "suppress_warnings = ['myst.xref_missing']  # the chapters are not here\n"
     )
     assert sphinx.build_main(["-qW", "-b", builder, str(source), str(out)]) == 0
     expected = {
