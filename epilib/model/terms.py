@@ -97,7 +97,8 @@ class _Book:
         if discrete and (lost := -sum(k for k, rate in written if k < 0 and rate == x)):
             staying = [term for term in gains if _monomials([term]).get(x) == 1]
             staying = staying or [term for term in gains if _kernel(term[1], names.varying) == x]
-            if not staying or lost > 1:
+            alone = len(gains) == len(names.infected) == 1  # then it holds the new infections
+            if (not staying or lost > 1) and not alone:
                 staying += [term for term in gains if self._survives(term[1])]
             gains = [term for term in gains if term not in staying]
         self.gains = gains

@@ -44,6 +44,58 @@ def test_a_rate_that_is_not_linear_in_a_small_infection_is_refused(rate):
         ep.r0(model, {})
 
 
+@pytest.mark.parametrize("flow", ["I -> R : 0.05*(I > 0)", "S -> R : S*(I > 0)"])
+def test_a_jump_is_named_and_leaves_the_endemic_states(flow):
+    model = ep.Model(f"{BIRTHS} S -> I : 4*S*I; I -> : I; R -> : R; {flow}", ["I"])
+    with pytest.raises(ep.ModelError, match=f"{flow[:6]}.*jumps"):
+        ep.r0(model, {})
+    end = ep.simulate(model, {}, {"S": 1, "I": 1}, [0, 200]).final
+    assert ep.equilibria(model, {})[-1].state == pytest.approx(end)
+
+
+def test_a_jump_that_only_feeds_a_counter_leaves_r0_alone():
+    assert ep.r0(ep.Model(f"{BIRTHS} S -> I : 4*S*I; I -> : I; -> Days : I > 0", ["I"])) == 4
+
+
+def test_births_that_cancel_deaths_have_a_formula_at_a_given_size():
+    text = """S' = m*N - a*S*W/N - m*S; I' = a*S*W/N - (g+m)*I; R' = g*I - m*R; N = S + I + R
+        U' = d*(U + W) - c*U*I/N - d*U; W' = c*U*I/N - d*W"""
+    model = ep.Model.from_equations(text, ["I", "W"])
+    assert ep.identical(ep.r0(model, at={"S": 99, "I": 1, "U": 500}) ** 2, "5*a*c/(d*(g + m))")
+
+
+def test_r0_warns_if_the_susceptibles_drain_away():
+    model = ep.Model("S -> I : 2*S*I; S -> V : S; I -> R : I", ["I"])
+    with pytest.raises(ep.ModelError, match="drains"):
+        ep.r0(model)
+    with pytest.warns(ep.ModelWarning, match="drains"):
+        assert ep.r0(model, at={"S": 1}) == 0
+
+
+def test_r0_warns_if_the_uninfected_cycle():
+    model = ep.Model.from_equations("S(t+1) = r*S*exp(-S - I); I(t+1) = S*I", ["I"])
+    assert ep.r0(model, {"r": 7}) == pytest.approx(math.log(7))  # stable while log(r) < 2
+    with pytest.warns(ep.ModelWarning, match="may cycle"):
+        ep.r0(model, {"r": 8})
+
+
+def test_the_states_that_an_error_lists_can_be_typed_as_they_are():
+    model = ep.Model("-> S : S*(1 - S/K)*(S - a); S -> I : b*S*I; I -> : I", ["I"])
+    with pytest.raises(ep.ModelError, match="'S': 'K'"):
+        ep.r0(model)
+    assert ep.identical(ep.r0(model, at={"S": "K"}), "b*K")
+    assert ep.r0(model, {"K": 5, "a": 1, "b": 2}, at={"S": "K"}) == 10
+    with pytest.raises(ep.ModelError, match="needs a number for Z"):
+        ep.r0(ep.Model("S -> I : S*I; I -> : I", ["I"]), {}, at={"S": "Z"})
+
+
+def test_fear_that_spreads_by_itself_needs_the_size_of_the_population():
+    model = ep.Model("S -> I : 3*S*I; S -> F : S*F; F -> S : 2*F; I -> R : I", ["I"])
+    with pytest.raises(ep.ModelError, match=r"size of the population.*at=\{'S'"):
+        ep.r0(model, {})
+    assert [ep.r0(model, {}, at={"S": size}) for size in (1, 5)] == [3, 6]
+
+
 def test_with_s_eliminated_the_origin_is_an_equilibrium():
     model = ep.Model.from_equations("i' = b*i*(1-i-r) - (g+m)*i; r' = g*i - m*r", ["i"])
     (free,) = ep.equilibria(model, {"b": 0.5, "g": 1, "m": 0.1})

@@ -111,6 +111,11 @@ MODELS = {
         \dot{R} &= \gamma I + \delta A - \mu R \\ N &= S + E + I + A + R \end{align}""",
         "E I A", "beta*sigma/(sigma+mu)*(p/(gamma+mu) + eta*(1-p)/(delta+mu))", False,
     ),
+    "hospital beds": (
+        """S' = A - m*S - b*S*(I + q*H); I' = b*S*(I + q*H) - g*I - k*I*B; H' = k*I*B - h*H
+        B' = c - m*B - k*I*B""",
+        "I H", "b*A/m*(1 + q*k*c/(m*h))/(g + k*c/m)", True,
+    ),
     "funerals": (
         """S' = -S*(b*I + c*F)/N; E' = S*(b*I + c*F)/N - k*E; I' = k*E - (g*(1-f) + d*f)*I
         F' = d*f*I - h*F; R' = g*(1-f)*I + h*F""",
@@ -176,6 +181,7 @@ MODELS = {
         "S(t+1) = (S + h*A)/(1 + h*(m + b*I)); I(t+1) = (I + h*b*S*I)/(1 + h*(m+g))",
         "I", "b*A/(m*(m+g))", False,
     ),
+    "one growth factor": ("I(t+1) = I*exp(b*(1 - I) - g)", "I", "exp(b - g)", False),
     "Ricker's map": ("I(t+1) = s*I + b*I*exp(-I)", "I", "b/(1-s)", False),
     "one less those who escape": ("I(t+1) = 1 - (1 - I)*exp(-b*I) - g*I", "I", "b/g", False),
     "map with S eliminated": ("I(t+1) = (1 - exp(-b*I))*(N - I) + s*I", "I", "b*N/(1-s)", False),

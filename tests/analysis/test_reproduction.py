@@ -18,6 +18,7 @@ DEMOGRAPHY = "-> S : A \n S -> : m*S \n"
             "A*b*k/(m*g*(k + m))",
         ),
         ("S -> I : b*S*I/sqrt(N) \n I -> R : g*I", "I", "b*sqrt(N)/g"),
+        ("S -> I : b*S*I*log(1 + N) \n I -> R : g*I", "I", "b*N*log(1 + N)/g"),
         ("S -> I : b*S*I/(1 + a*N) \n I -> R : g*I", "I", "b*N/(g*(1 + a*N))"),
         ("S -> I : b*S*I/(N - Q) \n I -> Q : g*I \n Q -> R : Q", "I Q", "b/g"),
         # births in proportion to a population that grows, and to one that is constant

@@ -1,5 +1,6 @@
 """The state of a population that the infection has not reached."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, product
 from typing import NamedTuple
@@ -11,14 +12,22 @@ from epilib.analysis.checks import trial_values
 from epilib.analysis.conservation import conserved, counters
 from epilib.analysis.threshold.routes import Links, reached, transfers
 from epilib.analysis.threshold.steady import State, blocks, closed_forms, jacobian, settled
-from epilib.errors import ModelError, excerpt
+from epilib.errors import ModelError, ModelWarning, excerpt
 from epilib.model import Model
-from epilib.model.expressions import TIME, exact
+from epilib.model.expressions import TIME, exact, parse
 from epilib.model.slopes import Tangent, limit, positive
 from epilib.model.terms import terms
 from epilib.model.values import Values, renamed
 
 MOST_STATES = 64
+_DRAINED = (
+    "Without infection no one stays susceptible. For R0 at the start of an outbreak, leave out "
+    "the flow that drains them."
+)
+_UNSETTLED = (
+    "The disease-free state repels even without infection: the population may cycle around it, "
+    "and R0 at that state need not tell whether an infection spreads."
+)
 
 
 class DiseaseFree(NamedTuple):
@@ -43,9 +52,9 @@ def disease_free(
     such, the nearest to ``at``. A formula is that of the state in which most compartments live.
 
     In a closed population ``at`` fixes the conserved totals; its infected count as susceptible.
-    Without ``at`` everyone is susceptible, and the total is the parameter ``N`` if it is used as
-    in ``I/N`` or ``N - I``, or else stays a symbol. A population that only grows is taken to be
-    all susceptible.
+    Its sizes may be formulas, as in ``{"S": "K"}``. Without ``at`` everyone is susceptible, and
+    the total is the parameter ``N`` if it is used as in ``I/N`` or ``N - I``, or else stays a
+    symbol. A population that only grows is taken to be all susceptible.
 
     >>> disease_free(Model("-> S : A \\n S -> : m*S \\n S -> I : b*S*I", infected=["I"]))
     {'S': A/m, 'I': 0}
@@ -97,13 +106,26 @@ class Uninfected:
         self.repelling = [free for free in every if free not in best]
 
     def chosen(self) -> DiseaseFree:
-        """The state to which R0 refers."""
-        if len(states := self._living) < 2:
-            return states[0] if states else self._growing()
+        """The state to which R0 refers, with a warning if an outbreak would not meet it."""
+        free = self._nearest() if self._living else self._growing()
+        sizes = {x: free.state[x] for x in self.healthy}
+        if self._start and self._lives(self._start) and not self._lives(sizes):
+            warnings.warn(_DRAINED, ModelWarning, stacklevel=4)
+        names = sp.Tuple(*self.changes.values()).free_symbols - sizes.keys()
+        numeric = free.steady and not names and all(size.is_number for size in sizes.values())
+        if numeric and 0 < len(sizes) <= 100 and 1e-9 < self._growth(sizes, {}) < np.inf:
+            warnings.warn(_UNSETTLED, ModelWarning, stacklevel=4)
+        return free
+
+    def _nearest(self) -> DiseaseFree:
+        if len(states := self._living) == 1:
+            return states[0]
         if start := self._start:
             gaps = [sp.Add(*((free.state[x] - start[x]) ** 2 for x in start)) for free in states]
             if 0 in gaps or (all(gap.is_number for gap in gaps) and gaps.count(min(gaps)) == 1):
                 return states[gaps.index(0 if 0 in gaps else min(gaps))]
+        for free in (free for free in states if free.open_sizes and not start):
+            raise ask_for_population("The disease-free state", self._susceptible or free.open_sizes)
         listed = " and ".join(describe(free.state) for free in states)
         raise ModelError(f"The model has several disease-free states; choose with at=: {listed}.")
 
@@ -133,6 +155,9 @@ class Uninfected:
     def _cured(self, at: Values) -> State:
         """``at`` with the infected put back where they came from."""
         model, given = self.model, renamed(at)
+        given |= {
+            n: parse(f).xreplace(self.numbers) for n, f in given.items() if isinstance(f, str)
+        }
         formulas = {n: f for n, f in given.items() if isinstance(f, sp.Expr) and f.free_symbols}
         numbers = model.state_vector(given | dict.fromkeys(formulas, 0))
         sizes = dict(zip(model.compartments, map(exact, numbers), strict=True)) | formulas
@@ -250,7 +275,8 @@ class Uninfected:
         if any(sp.cancel(g * total - change * free.state[x]) != 0 for x, g in growth.items()):
             raise ModelError(
                 "The model has no disease-free steady state with anyone to infect, nor does it "
-                "grow with fixed proportions. Give a state that does with at={...}."
+                "grow with fixed proportions. Give a state that does with at={...}, or leave out "
+                "a flow that drains the susceptibles, if there is one."
             )
         return free
 
@@ -279,14 +305,14 @@ def ask_for_population(what: str, sizes: Iterable[sp.Symbol]) -> ModelError:
 
 def describe(state: State) -> str:
     """A state as one would type it for ``at=``."""
-    sizes = {x.name: f"{float(f):.6g}" if f.is_number else f for x, f in state.items() if f != 0}
-    return "{" + ", ".join(f"{name!r}: {size}" for name, size in sizes.items()) + "}"
+    sizes = {x: f"{float(f):.6g}" if f.is_number else f"'{f}'" for x, f in state.items() if f != 0}
+    return "{" + ", ".join(f"'{x}': {size}" for x, size in sizes.items()) + "}"
 
 
 def _is_a_size(model: Model, name: sp.Symbol) -> bool:
     """Whether a parameter is used as a population is, in ``I/N``, ``sqrt(N)`` or ``N - I``."""
     formulas = sp.Tuple(*model.rates, *model.derived.values())
-    bases = (part for power in formulas.atoms(sp.Pow) for part in sp.Add.make_args(power.base))
+    bases = (part for f in formulas.atoms(sp.Pow, sp.log) for part in sp.Add.make_args(f.args[0]))
     return any(part.has(name) and not part.has(*model.symbols) for part in bases) or any(
         name in part.args and part.has(*model.symbols) for part in formulas.atoms(sp.Add)
     )

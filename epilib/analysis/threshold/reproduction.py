@@ -60,7 +60,10 @@ def next_generation(
     Matrix([[100*b/g]])
     """
     numbers = model.exact_values(values)
-    return linearise(model, numbers, Uninfected(model, numbers, at).chosen())
+    parts = linearise(model, numbers, Uninfected(model, numbers, at).chosen())
+    if values is not None and (names := (parts.F - parts.V).free_symbols):  # from a formula in at=
+        raise ModelError(f"With values, at= needs a number for {min(map(str, names))}.")
+    return parts
 
 
 def linearise(model: Model, numbers: Slopes, free: DiseaseFree) -> NextGeneration:
@@ -79,7 +82,8 @@ def linearise(model: Model, numbers: Slopes, free: DiseaseFree) -> NextGeneratio
         raise ask_for_population("R0", needed)
 
     if point := _trial(model, numbers, free.state, F - V):
-        check_linearisation(model, point, floats(F - V, point), free.steady)
+        steady = not _jumps(model, point) and free.steady
+        check_linearisation(model, point, floats(F - V, point), steady)
     state = {x.name: size for x, size in free.state.items()}
     return NextGeneration(F, V, tuple(model.flows[j] for j in new), state, note)
 
@@ -160,6 +164,21 @@ def _slopes(model: Model, numbers: Slopes, free: DiseaseFree) -> dict[int, Slope
         if row := {x: slope for x, slope in row.items() if slope != 0}:
             found[j] = row
     return found
+
+
+def _jumps(model: Model, point: Slopes) -> bool:
+    """Whether a rate jumps once anyone is infected; an error unless it only feeds a counter."""
+    ill = set(map(sp.Symbol, model.infected))
+    before, after = Tangent(point, set(), ()), Tangent(point, ill, ill)
+    pairs = zip(model.flows, model.rates, strict=True)
+    jumping = [f for f, r in pairs if r.has(sp.Piecewise) and before(r)[0] != after(r)[0]]
+    used = ill.union(*(rate.free_symbols for rate in model.rates))
+    for flow in (f for f in jumping if used & set(map(sp.Symbol, f.change))):
+        raise ModelError(
+            f"The flow '{flow}' has no derivative at the disease-free state: it jumps once anyone "
+            "is infected, so no R0 is a threshold. For R0 without the jump, leave it out."
+        )
+    return bool(jumping)
 
 
 def _trial(model: Model, numbers: Slopes, state: Slopes, slopes: sp.Matrix) -> Slopes:

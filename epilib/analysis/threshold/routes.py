@@ -53,6 +53,8 @@ def new_infections(model: Model, drivers: Mapping[int, Set[str]]) -> tuple[list[
     names = set(model.symbols), {x for x in model.symbols if x.name not in ill}
     contacts = [j for j in entering if _is_contact(model.flows[j], model.rates[j], *names)]
     grown = [j for j in entering if j not in contacts and _adds_infected(model.flows[j], ill)]
+    for j in (j for j in contacts if model.flows[j].source):
+        sides[j][0] |= _lost_with(model, j, drivers[j])
     mixed = [j for j in contacts if sides[j][0]]  # T + V -> I, or I + Beds -> H
     shed = {name for j in grown if not drivers[j] <= sides[j][1] for name in sides[j][1]}
     counted = [j for j in contacts if sides[j][0] <= shed] or contacts
@@ -92,6 +94,13 @@ def _is_contact(
         return False
     tops = (sp.numer(part).free_symbols & compartments for _, part in terms(rate))
     return any(len(top) > 1 or top & healthy for top in tops)
+
+
+def _lost_with(model: Model, j: int, names: Set[str]) -> set[str]:
+    """Those of ``names`` that have a flow's rate as a loss: equations take ``T + V -> I`` apart."""
+    parts, pairs = set(terms(model.rates[j])), zip(model.flows, model.rates, strict=True)
+    losses = [(f.source, rate) for f, rate in pairs if f.source in names and not f.target]
+    return {name for name, rate in losses if name and parts <= set(terms(rate))}
 
 
 def _is_relapse(model: Model, j: int) -> bool:

@@ -36,6 +36,8 @@ def closed_forms(
     if not equations:
         return [{x: x for x in unknowns}]
     backward = unknowns[::-1]  # this leaves S, which usually leads, as the free one
+    if not numeric:  # linsolve divides by a coefficient that cancels, as in m*(S + R) - m*S
+        equations = list(map(sp.expand_mul, equations))
     try:
         found = [dict(zip(backward, s, strict=True)) for s in sp.linsolve(equations, backward)]
     except NonlinearError:
