@@ -1,8 +1,31 @@
+import gc
+import os
+from tempfile import TemporaryDirectory
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+# SymPy makes many short-lived objects. Keeping more, and collecting less often, saves time.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
+gc.set_threshold(100_000, 20, 100)
 matplotlib.use("Agg")
+
+SHARED_FINDINGS = "EPILIB_SHARED_FINDINGS"  # as in epilib.ledger, which would import SymPy too soon
+
+
+def pytest_configure(config):
+    """Let the notebooks of one run check each claim once between them, as in the book's build."""
+    if not hasattr(config, "workerinput"):
+        folder = TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ[SHARED_FINDINGS] = folder.name
+
+
+@pytest.fixture(autouse=True)
+def share_no_findings(monkeypatch):
+    """A test may alter a model or invent a claim, so it makes its own checks."""
+    monkeypatch.delenv(SHARED_FINDINGS, raising=False)
 
 
 @pytest.fixture(autouse=True)

@@ -31,9 +31,17 @@
 
   // A page that opens at its top lays out only the sections in view, until it has been shown.
   const page = document.documentElement;
-  const fresh = !location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate";
-  page.classList.toggle("opening", fresh);
+  const fresh = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+  page.classList.toggle("opening", fresh && !location.hash);
   const shown = loaded.then(() => pause(100)).then(() => page.classList.remove("opening"));
+
+  // A page that opens at a section stays there while cells, fonts and pictures above it settle,
+  // until the reader acts. Safari would not keep the place by itself.
+  const settling = new ResizeObserver(() => document.querySelector(":target")?.scrollIntoView());
+  if (fresh && location.hash) settling.observe(page);
+  for (const action of ["wheel", "pointerdown", "keydown", "hashchange"]) {
+    addEventListener(action, () => settling.disconnect(), { once: true, passive: true });
+  }
 
   async function typesetPage() {
     const waiting = new Set(document.querySelectorAll(".math"));
@@ -46,6 +54,7 @@
       await shown;
       await pause(0);
     }
+    document.fonts.ready.then(() => pause(500)).then(() => settling.disconnect());
   }
 
   // MathJax.startup.promise still resolves when the whole page is typeset.

@@ -14,7 +14,7 @@ from epilib.errors import ModelError, nearest
 from epilib.ledger.argument import Argument
 from epilib.ledger.finding import Comparison, Finding, Verdict, Weight
 
-#: While the book is built, this variable names a new, empty folder. Its kernels share their
+#: While the book is built or tested, this variable names a new, empty folder. Kernels share their
 #: findings there, so that the findings page does not repeat the chapters' checks.
 SHARED_FINDINGS = "EPILIB_SHARED_FINDINGS"
 

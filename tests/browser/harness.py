@@ -5,6 +5,7 @@ writes what they showed as JSON.
 """
 
 import contextlib
+import gc
 import json
 import os
 import random
@@ -164,5 +165,6 @@ def run_in_lab(page, address, count=1):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000, 20, 100)  # see tests/conftest.py
     cells = what_if_cells(Path(sys.argv[1]))
     Path(sys.argv[2]).write_text(json.dumps([drive(cell) for cell in cells]))
