@@ -29,6 +29,7 @@ import sympy as sp
 import epilib as ep
 from epilib import papers
 from epilib.algebra.time_limit import within
+from epilib.ledger import SHARED_FINDINGS
 
 ROOT = Path(__file__).parent.parent
 TABLES = ROOT / "tests" / "papers" / "survivors"
@@ -221,7 +222,8 @@ def _mutated(work: str, name: str, ends: str, nth: int, how: str) -> Iterator[No
     loaded = {key: sys.modules.pop(key) for key in list(sys.modules) if key.startswith(package)}
     delattr(papers, work)
     try:
-        with patch.object(ep.Model, "__init__", build_mutant):
+        unshared = patch.dict(os.environ, {SHARED_FINDINGS: ""})
+        with patch.object(ep.Model, "__init__", build_mutant), unshared:
             yield
     finally:
         for key in [key for key in sys.modules if key.startswith(package)]:

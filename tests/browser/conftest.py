@@ -54,7 +54,7 @@ def visit(browser):
         if not FOREIGN.search(f"{error.message} {error.stack}"):
             faults.append(f"script error: {error.stack}")
 
-    def open_page(path, width=1280, **options):
+    def open_page(path, width=1280, typeset=True, **options):
         size = {"width": width, "height": 900}
         contexts.append(browser.new_context(viewport=size, offline=True, **options))
         page = contexts[-1].new_page()
@@ -62,6 +62,8 @@ def visit(browser):
         page.on("request", note_request)
         page.on("requestfailed", note_failure)
         page.on("pageerror", note_error)
+        if not typeset:  # a chapter's formulas take seconds
+            page.route("**/mathjax/*.js", lambda route: route.fulfill(body=""))
         page.goto(path.as_uri())
         return page
 

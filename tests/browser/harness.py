@@ -16,6 +16,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 ROOT = Path(__file__).parents[2]
 HTML = Path(os.environ.get("EPILIB_HTML", ROOT / "_build" / "html")).resolve()
@@ -57,16 +58,19 @@ def what_if_cells(notebook):
     """Execute a whole notebook in this process, and return its what-if cells in order."""
     import ipywidgets
     import matplotlib
+    import matplotlib.pyplot as plt
     import nbformat
     from IPython.core.interactiveshell import InteractiveShell
     from IPython.utils.capture import capture_output
 
+    import epilib as ep
     from epilib.display.what_if import WhatIf
 
     matplotlib.use("agg")
+    unseen = patch.object(ep, "show", lambda *given, **named: plt.close("all"))  # drawing is slow
     made, shell = [], InteractiveShell.instance()
     ipywidgets.Widget.on_widget_constructed(made.append)
-    with capture_output():
+    with capture_output(), unseen:
         for cell in nbformat.read(notebook, 4).cells:
             if cell.cell_type == "code":
                 shell.run_cell(cell.source, silent=True).raise_error()

@@ -43,7 +43,7 @@ def test_sliders_work_with_a_kernel(records):
 
 @pytest.mark.browser
 def test_sliders_work_in_the_page(book, visit, chapter):
-    page = visit(harness.page_of(chapter))
+    page = visit(harness.page_of(chapter), typeset=False)
     cells = page.locator(".what-if-mounted").all()
     assert len(cells) == chapter.read_text("utf-8").count("data-spec=")
     for cell in cells:
@@ -65,7 +65,7 @@ def test_sliders_work_in_the_page(book, visit, chapter):
 
 @pytest.mark.browser
 def test_javascript_agrees_with_python(book, visit, chapter, records, assert_agreement):
-    page = visit(harness.page_of(chapter))
+    page = visit(harness.page_of(chapter), typeset=False)
     assert page.evaluate("WhatIf.cells.length") == len(records)
     for index, cell in enumerate(records):
         assert_agreement(page, index, cell)

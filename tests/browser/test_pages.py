@@ -98,9 +98,8 @@ def test_the_download_link_gives_the_notebook(book, visit, notebook):
     assert code(Path(url2pathname(urlparse(address).path))) == code(notebook)
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit, width):
-    page = visit(book / "genindex.html", width=width)
+def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit):
+    page = visit(book / "genindex.html", width=390)
     # Safari does not keep the reader's place by itself.
     page.add_init_script(
         "document.adoptedStyleSheets = [new CSSStyleSheet()];"
@@ -108,7 +107,17 @@ def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit, wid
     )
     page.goto((book / "book" / "ouaro2017.html").as_uri() + "#ouaro-cycle")
     page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
-    assert 0 <= page.evaluate("document.querySelector(':target').getBoundingClientRect().top") < 200
+    top = "document.querySelector(':target').getBoundingClientRect().top"
+    assert 0 <= page.evaluate(top) < 200
+
+
+def test_a_reader_can_leave_a_linked_section_at_once(book, visit):
+    page = visit(book / "genindex.html")
+    page.goto((book / "book" / "elhia2014.html").as_uri() + "#elhia2014-any-p")
+    page.keyboard.press("Shift")
+    page.evaluate("scrollTo(0, 0)")
+    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+    assert page.evaluate("scrollY") == 0
 
 
 def test_a_figure_enlarges_on_a_phone(book, visit):

@@ -14,6 +14,11 @@ MUTANTS = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "mutants.py")
 each_work = pytest.mark.parametrize("work", papers.names())
 
 
+@pytest.fixture
+def share_no_findings():
+    """The checks as printed are shared with the notebooks. A mutant's checks never are."""
+
+
 @each_work
 def test_no_check_is_fooled(work):
     trials = MUTANTS["all_trials"](work, quick=True)
