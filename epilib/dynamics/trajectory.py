@@ -1,5 +1,6 @@
 """The work behind ``simulate``: LSODA or a map's steps, between the jumps and events."""
 
+import math
 import warnings
 from collections import deque
 from collections.abc import Callable
@@ -105,10 +106,10 @@ class Trajectory:
 
     def _iterate(self, x: Array, stops: Array) -> Array:
         states = [x]
-        for start, end in pairwise(stops):
+        for start, end in pairwise(stops.tolist()):
             for t in range(int(start), int(end)):
                 following = x + self.rhs(float(t), x)
-                if not np.isfinite(following).all():
+                if not all(map(math.isfinite, following.tolist())):
                     raise self._failure(t, x)
                 x = following
             states.append(x)
