@@ -18,9 +18,21 @@
     return [target, ...blocks].find(startsInView);
   }
 
+  // A line may break on either side of a formula, so the punctuation beside it moves into its span.
+  function holdPunctuation(formula) {
+    const { previousSibling: before, nextSibling: after } = formula;
+    if (formula.localName !== "span") return;
+    if (before instanceof Text && before.data.endsWith("(")) formula.prepend(before.splitText(before.length - 1));
+    const [marks] = after instanceof Text ? after.data.match(/^[.,;:?)]*/) : [];
+    if (!marks) return;
+    after.splitText(marks.length);
+    formula.append(after);
+  }
+
   async function typeset(formulas) {
     const place = scrollY > 0 && readingPlace();
     const before = place && place.getBoundingClientRect().top;
+    formulas.forEach(holdPunctuation);
     await MathJax.typesetPromise(formulas);
     const moved = place ? place.getBoundingClientRect().top - before : 0;
     if (Math.abs(moved) >= 1) scrollBy(0, moved);

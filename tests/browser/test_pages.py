@@ -25,6 +25,8 @@ FAULTS = """() => {
         "not typeset": all(".math").filter((m) => !m.querySelector("mjx-container")).map(quote),
         "raw TeX": prose.textContent.match(/\\$[^$\\n]*[\\\\_^][^$\\n]*\\$|\\\\[a-z]+\\{.*/g) ?? [],
         "MathJax error": all("mjx-merror, [data-mjx-error], mtext[mathcolor=red]").map(quote),
+        "loose punctuation": all("span.math")
+            .filter((m) => /^[.,;:]/.test(m.nextSibling?.data ?? "")).map(quote),
         "no alt text": all("img").filter((i) => !/\\w \\w/.test(i.alt)).map(quote),
         "broken image": all("img").filter((i) => i.complete && !i.naturalWidth).map(quote),
     };
@@ -57,7 +59,7 @@ def test_the_checks_notice_faults(book, visit):
             const add = (html) => article.insertAdjacentHTML("beforeend", html);
             add('<p class="math">\\(\\nosuchcommand\\)</p><img src="data:," alt="plot.png">');
             await MathJax.typesetPromise();
-            add('<p class="math">\\(x\\)</p><p>$R_0$</p>');
+            add('<p><span class="math">\\(x\\)</span>, $R_0$</p>');
             const section = article.querySelector("section");
             section.insertAdjacentHTML("beforeend", '<p style="width: 500px">wide</p>');
         }"""
