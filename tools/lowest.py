@@ -16,12 +16,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 #: What the example does not reach: the reports' pictures, widgets, and the extras' own work.
 ALONE = """
-str(ep.report(seir, values)), seir.diagram().figure.savefig("diagram.png")
+assert "Not done" not in str(ep.report(seir, values))
 start, times = {"S": 999, "I": 1}, [0, 100]
 ep.what_if(seir, values, start, times, sliders={"beta": (0.1, 2)})._repr_mimebundle_()
 one = ep.simulate(seir, values, start, times).final["I"]
 many = ep.sweep(seir, values | {"beta": [values["beta"]] * 2}, start, times)["I"][:, -1]
 assert abs(many / one - 1).max() < 1e-4, (one, many)
+capped = ep.Model("I -> R : min(a, I)")
+left = ep.sweep(capped, {"a": [1, 2]}, {"I": 9}, [0, 1]).final["I"]
+assert abs(left - [8, 7]).max() < 1e-6, left
 """
 EXTRAS = """
 ep.write_sbml("seir.xml", seir, values, start)

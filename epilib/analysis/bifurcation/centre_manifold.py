@@ -79,7 +79,7 @@ def _response(face: Face, z: Array, jacobian: Array, w: Array) -> Array:
     matrix = rows[:, face.present] * sizes
     weights = abs(matrix).max(axis=1, initial=0)
     weights[weights == 0] = 1
-    return sizes * np.linalg.lstsq(matrix / weights[:, None], -rows @ w / weights)[0]
+    return sizes * np.linalg.lstsq(matrix / weights[:, None], -rows @ w / weights, rcond=None)[0]
 
 
 def _growth_slope(face: Face, z: Array, index: int) -> float:

@@ -28,7 +28,7 @@ def solve(matrix: Array, right: Array) -> Array:
     try:
         return np.asarray(np.linalg.solve(matrix, right), float)
     except np.linalg.LinAlgError:
-        return np.asarray(np.linalg.lstsq(matrix, right)[0], float)
+        return np.asarray(np.linalg.lstsq(matrix, right, rcond=None)[0], float)
 
 
 @dataclass(frozen=True)

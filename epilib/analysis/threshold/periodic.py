@@ -217,7 +217,8 @@ def _attractor(after: Callable[[Array], Array], x: Array, free: Array) -> Array 
     for _ in range(20):
         image, step = after(x), 1e-6 * scale
         slope = free.T @ np.column_stack([after(x + step * v) - image for v in free.T]) / step
-        move = free @ np.linalg.lstsq(np.eye(len(slope)) - slope, free.T @ (image - x))[0]
+        gap = free.T @ (image - x)
+        move = free @ np.linalg.lstsq(np.eye(len(slope)) - slope, gap, rcond=None)[0]
         if max(abs(move).max(), abs(image - x).max()) < 1e-8 * scale:
             stable = abs(np.linalg.eigvals(slope)).max() < 1 + 1e-5
             return x + move if stable and x.max() > 1e-6 * scale else None

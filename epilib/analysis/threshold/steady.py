@@ -59,7 +59,7 @@ def settled(changes: State, starts: Iterable[Sequence[float]]) -> list[State]:
         change, matrix = jacobian(changes, x, {})
         pace = 10 * abs(matrix).max()
         for _ in range(300):
-            step = np.linalg.lstsq(pace * np.eye(len(x)) - matrix, change)[0]
+            step = np.linalg.lstsq(pace * np.eye(len(x)) - matrix, change, rcond=None)[0]
             if not ((x + step >= 0) & (x + step < 1e100)).all():
                 pace *= 4
                 continue

@@ -77,6 +77,12 @@ class _Translator:
     def _fold(self, operation: Any, nodes: Any, **options: Any) -> Any:
         return functools.reduce(functools.partial(operation, **options), map(self.value, nodes))
 
+    def _extreme(self, a: Any, b: Any, order: str) -> Any:
+        """NaN if either is, as in NumPy. LLVM's own minimum aborts the process on older numba."""
+        undefined = self.builder.fcmp_unordered("uno", a, a)
+        wins = self.builder.or_(self.builder.fcmp_ordered(order, a, b), undefined)
+        return self.builder.select(wins, a, b)
+
     def _libm(self, name: str, *nodes: Any) -> Any:
         """The C library's function, called on one lane after another."""
         builder, double = self.builder, VECTOR.element
@@ -138,8 +144,7 @@ class _Translator:
         if node.func.__name__ in LIBM.split():
             return self._libm(node.func.__name__, *args)
         if node.func in (sp.Min, sp.Max):
-            name = "minimum" if node.func is sp.Min else "maximum"
-            return self._fold(functools.partial(elementwise, builder, name), args)
+            return self._fold(self._extreme, args, order="<" if node.func is sp.Min else ">")
         if node.func is sp.Mod:
             rest, divisor = self._fold(builder.frem, args), value(args[1])
             opposed = builder.fcmp_ordered("<", builder.fmul(rest, divisor), VECTOR(0.0))
