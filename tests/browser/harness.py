@@ -1,9 +1,10 @@
 """Chromium, JupyterLab and the chapters' what-if cells, for these tests and for the benchmark.
 
-Run as a script on a notebook, it executes every cell, then drives each what-if cell's widgets and
+Run as a script on a notebook, it makes the what-if cells, then drives their widgets and
 writes what they showed as JSON.
 """
 
+import ast
 import contextlib
 import gc
 import json
@@ -54,8 +55,27 @@ def page_of(notebook):
     return HTML / notebook.relative_to(ROOT).with_suffix(".html")
 
 
+def needed(sources):
+    """The what-if cells among these sources, and the cells that define the names they use."""
+    kept, wanted = [], set()
+    for source in reversed(sources):
+        tree = ast.parse(source)
+        nodes = list(ast.walk(tree))
+        names = [node for node in nodes if isinstance(node, ast.Name)]
+        stored = [x for x in nodes if isinstance(getattr(x, "ctx", None), ast.Store)]
+        defined = {ast.unparse(x).partition("[")[0] for x in stored}
+        defined |= {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
+        defined |= {x.asname or x.name for x in nodes if isinstance(x, ast.alias)}
+        if "what_if(" in source or defined & wanted:
+            kept.insert(0, source)
+            targets = [x.targets[0] for x in tree.body if isinstance(x, ast.Assign)]
+            wanted -= {ast.unparse(x) for each in targets for x in getattr(each, "elts", [each])}
+            wanted |= {name.id for name in names if isinstance(name.ctx, ast.Load)}
+    return kept
+
+
 def what_if_cells(notebook):
-    """Execute a whole notebook in this process, and return its what-if cells in order."""
+    """Make a notebook's what-if cells in this process. Running all of it is left to nbval."""
     import ipywidgets
     import matplotlib
     import matplotlib.pyplot as plt
@@ -71,9 +91,9 @@ def what_if_cells(notebook):
     made, shell = [], InteractiveShell.instance()
     ipywidgets.Widget.on_widget_constructed(made.append)
     with capture_output(), unseen:
-        for cell in nbformat.read(notebook, 4).cells:
-            if cell.cell_type == "code":
-                shell.run_cell(cell.source, silent=True).raise_error()
+        cells = nbformat.read(notebook, 4).cells
+        for source in needed([cell.source for cell in cells if cell.cell_type == "code"]):
+            shell.run_cell(source, silent=True).raise_error()
     ipywidgets.Widget.on_widget_constructed(None)
     return [widget for widget in made if isinstance(widget, WhatIf)]
 

@@ -19,7 +19,7 @@ def chapter(request):
 
 @pytest.fixture(scope="module")
 def records(chapter, tmp_path_factory):
-    """For each cell, what its widgets showed when driven after the whole chapter had run."""
+    """For each cell, what its widgets showed when they were driven."""
     output = tmp_path_factory.mktemp("cells") / "records.json"
     subprocess.run([sys.executable, harness.__file__, chapter, output], check=True)
     return json.loads(output.read_text())
