@@ -6,12 +6,11 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
-# SymPy makes many short-lived objects. Keeping more, and collecting less often, saves time.
-os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
+from epilib.ledger import SHARED_FINDINGS
+
+# SymPy makes many short-lived objects, so collecting less often saves time.
 gc.set_threshold(100_000, 20, 100)
 matplotlib.use("Agg")
-
-SHARED_FINDINGS = "EPILIB_SHARED_FINDINGS"  # as in epilib.ledger, which would import SymPy too soon
 
 
 def pytest_configure(config):

@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 #: What the example does not reach: the reports' pictures, widgets, and the extras' own work.
 ALONE = """
 assert "Not done" not in str(ep.report(seir, values))
+seir.diagram().figure.savefig("diagram.png")
 start, times = {"S": 999, "I": 1}, [0, 100]
 ep.what_if(seir, values, start, times, sliders={"beta": (0.1, 2)})._repr_mimebundle_()
 one = ep.simulate(seir, values, start, times).final["I"]

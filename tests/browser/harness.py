@@ -6,7 +6,6 @@ writes what they showed as JSON.
 
 import ast
 import contextlib
-import gc
 import json
 import os
 import random
@@ -17,7 +16,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from unittest.mock import patch
 
 ROOT = Path(__file__).parents[2]
 HTML = Path(os.environ.get("EPILIB_HTML", ROOT / "_build" / "html")).resolve()
@@ -78,19 +76,16 @@ def what_if_cells(notebook):
     """Make a notebook's what-if cells in this process. Running all of it is left to nbval."""
     import ipywidgets
     import matplotlib
-    import matplotlib.pyplot as plt
     import nbformat
     from IPython.core.interactiveshell import InteractiveShell
     from IPython.utils.capture import capture_output
 
-    import epilib as ep
     from epilib.display.what_if import WhatIf
 
     matplotlib.use("agg")
-    unseen = patch.object(ep, "show", lambda *given, **named: plt.close("all"))  # drawing is slow
     made, shell = [], InteractiveShell.instance()
     ipywidgets.Widget.on_widget_constructed(made.append)
-    with capture_output(), unseen:
+    with capture_output():
         cells = nbformat.read(notebook, 4).cells
         for source in needed([cell.source for cell in cells if cell.cell_type == "code"]):
             shell.run_cell(source, silent=True).raise_error()
@@ -189,6 +184,5 @@ def run_in_lab(page, address, count=1):
 
 
 if __name__ == "__main__":
-    gc.set_threshold(100_000, 20, 100)  # see tests/conftest.py
     cells = what_if_cells(Path(sys.argv[1]))
     Path(sys.argv[2]).write_text(json.dumps([drive(cell) for cell in cells]))

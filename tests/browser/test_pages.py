@@ -100,8 +100,9 @@ def test_the_download_link_gives_the_notebook(book, visit, notebook):
     assert code(Path(url2pathname(urlparse(address).path))) == code(notebook)
 
 
-def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit):
-    page = visit(book / "genindex.html", width=390)
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_link_lands_on_its_section_while_formulas_are_typeset(book, visit, width):
+    page = visit(book / "genindex.html", width=width)
     # Safari does not keep the reader's place by itself.
     page.add_init_script(
         "document.adoptedStyleSheets = [new CSSStyleSheet()];"
