@@ -1,5 +1,7 @@
 """Fixtures for tests in Chromium. With EPILIB_REQUIRE_BROWSER=1, what would skip fails instead."""
 
+import contextlib
+import functools
 import importlib.util
 import json
 import os
@@ -30,47 +32,56 @@ def browser():
         yield running
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def book():
     if not harness.built_pages():
         missing(f"there is no built book in {harness.HTML}; run `make book`")
     return harness.HTML
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Open a file in a new tab, which must raise no error and want nothing that is not on disk."""
+
+    @functools.cache  # a new context would start and compile everything again
+    def context(**options):
+        made = browser.new_context(offline=True, **options)
+        made.new_page()  # its window stays open between tests
+        return made
+
+    @contextlib.contextmanager
+    def open_tab(path, width=1280, **options):
+        faults = []
+
+        def note_request(request):
+            if not request.url.startswith(("file:", "data:", "blob:")):
+                faults.append(f"outside request: {request.url}")
+
+        def note_failure(request):
+            if "FILE_NOT_FOUND" in request.failure:
+                faults.append(f"missing file: {request.url}")
+
+        def note_error(error):
+            if not FOREIGN.search(f"{error.message} {error.stack}"):
+                faults.append(f"script error: {error.stack}")
+
+        with context(**options).new_page() as page:
+            page.set_viewport_size({"width": width, "height": 900})
+            page.on("request", note_request)
+            page.on("requestfailed", note_failure)
+            page.on("pageerror", note_error)
+            page.goto(path.as_uri())
+            yield page
+        assert not faults
+
+    return open_tab
+
+
 @pytest.fixture
-def visit(browser):
-    """Open a file. The test fails if the page raises an error or wants what is not on disk."""
-    contexts, faults = [], []
-
-    def note_request(request):
-        if not request.url.startswith(("file:", "data:", "blob:")):
-            faults.append(f"outside request: {request.url}")
-
-    def note_failure(request):
-        if "FILE_NOT_FOUND" in request.failure:
-            faults.append(f"missing file: {request.url}")
-
-    def note_error(error):
-        if not FOREIGN.search(f"{error.message} {error.stack}"):
-            faults.append(f"script error: {error.stack}")
-
-    def open_page(path, width=1280, typeset=True, **options):
-        size = {"width": width, "height": 900}
-        contexts.append(browser.new_context(viewport=size, offline=True, **options))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(30_000)
-        page.on("request", note_request)
-        page.on("requestfailed", note_failure)
-        page.on("pageerror", note_error)
-        if not typeset:  # a chapter's formulas take seconds
-            page.route("**/mathjax/*.js", lambda route: route.fulfill(body=""))
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
+def visit(tab):
+    """Open a file until the test ends."""
+    with contextlib.ExitStack() as tabs:
+        yield lambda path, **options: tabs.enter_context(tab(path, **options))
 
 
 @pytest.fixture

@@ -1,8 +1,4 @@
-"""Chromium, JupyterLab and the chapters' what-if cells, for these tests and for the benchmark.
-
-Run as a script on a notebook, it makes the what-if cells, then drives their widgets and
-writes what they showed as JSON.
-"""
+"""Chromium, JupyterLab and the chapters' what-if cells, for these tests and for the benchmark."""
 
 import ast
 import contextlib
@@ -75,21 +71,19 @@ def needed(sources):
 def what_if_cells(notebook):
     """Make a notebook's what-if cells in this process. Running all of it is left to nbval."""
     import ipywidgets
-    import matplotlib
-    import nbformat
-    from IPython.core.interactiveshell import InteractiveShell
     from IPython.utils.capture import capture_output
 
     from epilib.display.what_if import WhatIf
 
-    matplotlib.use("agg")
-    made, shell = [], InteractiveShell.instance()
+    cells = json.loads(Path(notebook).read_text("utf-8"))["cells"]
+    made, names = [], {}
     ipywidgets.Widget.on_widget_constructed(made.append)
-    with capture_output():
-        cells = nbformat.read(notebook, 4).cells
-        for source in needed([cell.source for cell in cells if cell.cell_type == "code"]):
-            shell.run_cell(source, silent=True).raise_error()
-    ipywidgets.Widget.on_widget_constructed(None)
+    try:
+        with capture_output():
+            for source in needed(["".join(c["source"]) for c in cells if c["cell_type"] == "code"]):
+                exec(source, names)
+    finally:
+        ipywidgets.Widget.on_widget_constructed(None)
     return [widget for widget in made if isinstance(widget, WhatIf)]
 
 
@@ -146,6 +140,7 @@ def jupyter_lab(folder, source):
     homes = "JUPYTER_CONFIG_DIR JUPYTER_DATA_DIR JUPYTER_RUNTIME_DIR IPYTHONDIR"
     options = [
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--port-retries=0"),
+        "--expose-app-in-browser",
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
@@ -181,8 +176,3 @@ def run_in_lab(page, address, count=1):
     page.locator(".what-if-live .what-if-line").nth(count - 1).wait_for()
     page.set_default_timeout(60_000)
     return page.locator(".what-if-live")
-
-
-if __name__ == "__main__":
-    cells = what_if_cells(Path(sys.argv[1]))
-    Path(sys.argv[2]).write_text(json.dumps([drive(cell) for cell in cells]))

@@ -1,12 +1,9 @@
 """Every what-if cell of the book: in the built page, in Python, and the one against the other."""
 
-import json
-import subprocess
-import sys
-
 import pytest
 
 from . import harness
+from .reading import faults
 
 SHOWN = """(cell) => [...cell.querySelectorAll(".what-if-panels svg g, .what-if-message")]
     .map((part) => part.innerHTML).join("")"""
@@ -18,11 +15,16 @@ def chapter(request):
 
 
 @pytest.fixture(scope="module")
-def records(chapter, tmp_path_factory):
+def records(chapter):
     """For each cell, what its widgets showed when they were driven."""
-    output = tmp_path_factory.mktemp("cells") / "records.json"
-    subprocess.run([sys.executable, harness.__file__, chapter, output], check=True)
-    return json.loads(output.read_text())
+    return [harness.drive(cell) for cell in harness.what_if_cells(chapter)]
+
+
+@pytest.fixture(scope="module")
+def page(book, tab, chapter):
+    with tab(harness.page_of(chapter)) as page:
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        yield page
 
 
 def test_each_paper_has_two_cells():
@@ -42,30 +44,33 @@ def test_sliders_work_with_a_kernel(records):
 
 
 @pytest.mark.browser
-def test_sliders_work_in_the_page(book, visit, chapter):
-    page = visit(harness.page_of(chapter), typeset=False)
-    cells = page.locator(".what-if-mounted").all()
+def test_sliders_work_in_the_page(page, chapter):
+    cells = page.query_selector_all(".what-if-mounted")  # a locator would search at every use
     assert len(cells) == chapter.read_text("utf-8").count("data-spec=")
     for cell in cells:
-        start = cell.evaluate(SHOWN)
+        start, reset = cell.evaluate(SHOWN), cell.query_selector(".what-if-reset")
         assert "what-if-curve" in start
-        for slider in cell.locator("input[type=range]").all():
+        for slider in cell.query_selector_all("input[type=range]"):
             slider.press("Home")
             low = cell.evaluate(SHOWN)
             slider.press("End")
             high = cell.evaluate(SHOWN)
             assert low != high, slider.get_attribute("name")
             assert "what-if-curve" in low and "what-if-curve" in high, (low[:200], high[:200])
-            cell.locator(".what-if-reset").press("Enter")
+            reset.press("Enter")
             assert cell.evaluate(SHOWN) == start
-        for preset in cell.locator(".what-if-preset").all():
+        for preset in cell.query_selector_all(".what-if-preset"):
             preset.press("Enter")
             assert "what-if-curve" in cell.evaluate(SHOWN), preset.inner_text()
 
 
 @pytest.mark.browser
-def test_javascript_agrees_with_python(book, visit, chapter, records, assert_agreement):
-    page = visit(harness.page_of(chapter), typeset=False)
+def test_javascript_agrees_with_python(page, records, assert_agreement):
     assert page.evaluate("WhatIf.cells.length") == len(records)
     for index, cell in enumerate(records):
         assert_agreement(page, index, cell)
+
+
+@pytest.mark.browser
+def test_page_is_typeset_described_and_fits(page):
+    assert {fault: found for fault, found in faults(page).items() if found} == {}

@@ -23,10 +23,17 @@ SETTINGS = {
         "windowingMode": "none"  # draw every cell, in view or not
     },
 }
-RENDERED = """(count) => {
-    const cells = [...document.querySelectorAll(".jp-Notebook .jp-MarkdownCell")];
-    const drawn = (cell) => cell.querySelector(".jp-RenderedMarkdown")?.textContent.trim();
-    return cells.filter(drawn).length === count;
+OPEN = """async ([path, kernel]) => {
+    await jupyterapp.restored;
+    for (const widget of [...jupyterapp.shell.widgets("main")]) widget.dispose();
+    const kernelPreference = { shouldStart: kernel, canStart: kernel };
+    await jupyterapp.commands.execute("docmanager:open", { path, kernelPreference });
+}"""
+RENDERED = """([prose, outputs]) => {
+    const drawn = (selector) => [...document.querySelectorAll(`.jp-Notebook ${selector}`)]
+        .filter((block) => block.textContent.trim()).length;
+    return drawn(".jp-MarkdownCell .jp-RenderedMarkdown") === prose
+        && drawn(".jp-OutputArea :is(.jp-RenderedMarkdown, .jp-RenderedLatex)") === outputs;
 }"""
 RAW = r"""() => {
     const myst = /^:{3,}|^:\w+:|\{[a-z:]+\}|^\(\S+\)=/;
@@ -79,13 +86,19 @@ def serve(folder, book):
         yield address
 
 
-def open_notebook(page, address, path):
-    """Open one notebook by itself, and wait until its prose is drawn."""
+def open_notebook(page, address, path, kernel=False):
+    """Open one notebook by itself, and wait until its prose and typeset outputs are drawn."""
     page.set_default_timeout(300_000)
-    page.goto(address.replace("/lab/tree/cell.ipynb", f"/doc/tree/{path.name}") + "&reset")
+    if page.url == "about:blank":
+        page.goto(address.replace("/tree/cell.ipynb", ""))
+    page.wait_for_function("window.jupyterapp", polling=250)
+    page.evaluate(OPEN, [path.name, kernel])
     cells = nbformat.read(path, as_version=4).cells
     prose = sum(cell.cell_type == "markdown" for cell in cells)
-    page.wait_for_function(RENDERED, arg=prose, polling=250)
+    unfolded = [cell for cell in cells if not cell.metadata.get("collapsed")]
+    shown = [output.get("data", {}) for cell in unfolded for output in cell.get("outputs", [])]
+    outputs = sum("text/markdown" in data or "text/latex" in data for data in shown)
+    page.wait_for_function(RENDERED, arg=[prose, outputs], polling=250)
 
 
 def raw_markup(page):
@@ -108,7 +121,7 @@ def address(browser, folder):
         yield address
 
 
-@pytest.fixture(scope="module")  # one page keeps JupyterLab's scripts compiled
+@pytest.fixture(scope="module")  # one page loads JupyterLab once
 def page(browser):
     with browser.new_context() as context:
         yield context.new_page()
@@ -147,8 +160,11 @@ def test_a_notebook_shows_no_raw_markup(page, address, path):
 
 
 def test_the_check_notices_raw_markup(page, address, folder):
+    *prose, last = FAULTY
+    output = nbformat.v4.new_output("display_data", {"text/markdown": last})
     notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
-    notebook.cells = [nbformat.v4.new_markdown_cell(source) for source in FAULTY]
+    notebook.cells = [nbformat.v4.new_markdown_cell(source) for source in prose]
+    notebook.cells.append(nbformat.v4.new_code_cell(outputs=[output]))
     nbformat.write(notebook, folder / "faulty.ipynb")
     open_notebook(page, address, folder / "faulty.ipynb")
     page.locator("mjx-merror").wait_for()
@@ -168,7 +184,7 @@ def test_links_lead_to_a_chapter_and_to_its_sections(page, address):
 
 def test_a_whole_chapter_runs_and_its_slider_moves(page, address):
     path = BOOK / "elhia2014.ipynb"
-    open_notebook(page, address, path)
+    open_notebook(page, address, path, kernel=True)
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator("[data-command='runmenu:run-all']").click()

@@ -9,49 +9,24 @@ from urllib.request import url2pathname
 import pytest
 
 from . import harness
+from .reading import faults
 
 pytestmark = pytest.mark.browser
 
 # Without a build there is one stand-in, so that the tests skip or fail and do not vanish.
 PAGES = harness.built_pages() or [harness.HTML / "index.html"]
+# Those with sliders are read in test_chapter_cells.py, which has them open anyway.
+PAGES = sorted(set(PAGES) - set(map(harness.page_of, harness.CHAPTERS)))
 NOTEBOOKS = sorted(harness.ROOT.glob("book/*.ipynb"))
-
-FAULTS = """() => {
-    const all = (selector) => [...document.querySelectorAll(`.bd-main :is(${selector})`)];
-    const quote = (node) => (node.dataset.mjxError ?? node.src ?? node.textContent).slice(-120);
-    const prose = document.querySelector(".bd-main").cloneNode(true);
-    for (const code of prose.querySelectorAll("pre, code, script, mjx-container")) code.remove();
-    return {
-        "not typeset": all(".math").filter((m) => !m.querySelector("mjx-container")).map(quote),
-        "raw TeX": prose.textContent.match(/\\$[^$\\n]*[\\\\_^][^$\\n]*\\$|\\\\[a-z]+\\{.*/g) ?? [],
-        "MathJax error": all("mjx-merror, [data-mjx-error], mtext[mathcolor=red]").map(quote),
-        "loose punctuation": all("span.math")
-            .filter((m) => /^[.,;:]/.test(m.nextSibling?.data ?? "")).map(quote),
-        "no alt text": all("img").filter((i) => !/\\w \\w/.test(i.alt)).map(quote),
-        "broken image": all("img").filter((i) => i.complete && !i.naturalWidth).map(quote),
-    };
-}"""
-OVERFLOW = """async () => {
-    await document.fonts.ready;
-    // A section clips what sticks out of it, which would hide the fault.
-    for (const section of document.querySelectorAll("section")) section.style.contain = "none";
-    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-    return document.documentElement.scrollWidth - document.documentElement.clientWidth;
-}"""
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
 def test_page_is_typeset_described_and_fits(book, visit, path):
-    page = visit(path)
-    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-    assert {fault: found for fault, found in page.evaluate(FAULTS).items() if found} == {}
-    for width in (1280, 390):
-        page.set_viewport_size({"width": width, "height": 900})
-        assert page.evaluate(OVERFLOW) <= 0, f"the page scrolls sideways at {width} px"
+    assert {fault: found for fault, found in faults(visit(path)).items() if found} == {}
 
 
 def test_the_checks_notice_faults(book, visit):
-    page = visit(harness.page_of(harness.CHAPTERS[0]), width=390)
+    page = visit(book / "book" / "methods.html")
     page.evaluate(
         r"""async () => {
             await MathJax.startup.promise;
@@ -61,11 +36,10 @@ def test_the_checks_notice_faults(book, visit):
             await MathJax.typesetPromise();
             add('<p><span class="math">\\(x\\)</span>, $R_0$</p>');
             const section = article.querySelector("section");
-            section.insertAdjacentHTML("beforeend", '<p style="width: 500px">wide</p>');
+            section.insertAdjacentHTML("beforeend", '<p style="width: 1500px">wide</p>');
         }"""
     )
-    assert all(page.evaluate(FAULTS).values())
-    assert page.evaluate(OVERFLOW) > 0
+    assert [fault for fault, found in faults(page).items() if not found] == []
 
 
 @pytest.mark.parametrize("width", [1280, 390])
