@@ -33,16 +33,18 @@ def test_a_range_of_r0_may_be_an_interval():
     assert claim.check(printed=sp.Interval.open(1, sp.oo)).verdict == "proved"
 
 
-@pytest.mark.parametrize(
-    "half_mended",
-    [
-        lambda shape: printed.lines(shape, upside_down=True),
-        lambda shape: [printed.lines(shape)[2] + printed.phi(printed.x_bar) * printed.excess],
-    ],
-)
-def test_section_4_needs_both_corrections_of_its_derivative(half_mended):
+@pytest.mark.parametrize("fix", [(True, False), (False, True), (True, True)])
+def test_section_4_needs_both_corrections_of_its_derivative(fix):
     claim = ep.claim("bame2008", "Section 4 (derivative)")
-    assert claim.check(printed=half_mended).verdict == "refuted"
+    found = claim.check(printed=lambda shape, ratio, term: printed.parallel_lines(shape, *fix))
+    assert found.verdict == ("proved" if all(fix) else "refuted")
+
+
+def test_a_formula_with_a_symbol_that_the_witness_lacks_fails_as_an_identity():
+    def wrong(shape):
+        return [size + sp.Symbol("R") for size in printed.parallel_endemic(shape)]
+
+    assert ep.claim("bame2008", "Equation 13").check(printed=wrong).failed
 
 
 def test_equation_13_is_right_without_return_to_susceptibles():

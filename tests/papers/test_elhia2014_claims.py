@@ -1,7 +1,7 @@
 """The ledger of Elhia et al.: nothing is missing, and each verdict is pinned."""
 
 import epilib as ep
-from epilib.papers.elhia2014 import CORRECTION, FIGURE_2
+from epilib.papers.elhia2014 import CORRECTION, FIGURE_2, printed
 
 VERDICTS = {
     "proved": [
@@ -30,3 +30,9 @@ def test_figure_2_would_be_judged_if_its_fraction_were_printed():
 
 def test_five_cycles_do_not_prove_theorem_5_without_its_bound():
     assert "the bound is enough" in ep.claim("elhia2014", "Theorem 5").check(bound="0").failed
+
+
+def test_a_sixth_group_may_be_added_to_equation_36_but_none_left_out():
+    claim, sixth = ep.claim("elhia2014", "Equation 36"), "1/u1, u1*u4/u2, u3/u4, u2/u3"
+    assert claim.check(groups=(*printed.GROUPS_36, sixth)).verdict == "proved"
+    assert claim.check(groups=printed.GROUPS_36[1:]).failed

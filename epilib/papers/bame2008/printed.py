@@ -141,18 +141,21 @@ def parallel_endemic(shape: Shape, factor: sp.Expr = 1) -> list[sp.Expr]:
     return [*latent, phi(x_bar) / (beta * x_bar - gamma0)]
 
 
-def parallel_relations(shape: Shape, last: sp.Expr = 1) -> list[list[sp.Expr]]:
-    """For each chain, the products that are said to be equal. The ``last`` has no weight."""
+def parallel_relations(shape: Shape, mended: bool = False) -> list[list[sp.Expr]]:
+    """For each chain, the products that are said to be equal. ``mended`` weights the last."""
     return [
-        [*(s.a * s.alpha * s.bar for s in chain), *_passed_on(chain, last)]
+        [*(s.a * s.alpha * s.bar for s in chain), *_passed_on(chain, a_omega if mended else 1)]
         for chain in notation(shape).chains
     ]
 
 
-def parallel_lines(shape: Shape) -> list[sp.Expr]:
-    """The three forms in section 4, but for a stray factor ``a``."""
-    first, second, third, _ = lines(shape, upside_down=True)
-    return [first, second, third + phi(x_bar) * excess]
+def parallel_lines(shape: Shape, ratio: bool = False, term: bool = False) -> list[sp.Expr]:
+    """The three forms in section 4, but for a stray factor ``a``.
+
+    ``ratio`` turns over the ratio of each chain's first stage; ``term`` restores ``-phi(x_bar)``.
+    """
+    first, second, third, _ = lines(shape, upside_down=not ratio)
+    return [first, second, third if term else third + phi(x_bar) * excess]
 
 
 def _ratios(chain: list[Stage], upside_down: bool = False) -> list[sp.Expr]:

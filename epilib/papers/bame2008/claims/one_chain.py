@@ -233,7 +233,7 @@ def weights(printed: Printed = paper.determinant) -> Steps:
     def steps(n: int) -> Steps:
         yield step.same("it is the determinant", printed(n), paper.block_matrix(n).det("laplace"))
         yield from proofs.null_vector(n, paper.block_matrix)
-        for product in paper.parallel_relations(n, theorems.a_omega)[0]:
+        for product in paper.parallel_relations(n, mended=True)[0]:
             yield balanced(n, "each product is the incidence", product, theorems.incidence)
 
     yield from each(STAGES, steps)

@@ -22,6 +22,10 @@ PROOF = "bame-theorem-4-1"
 
 def _differs(what: str, printed: sp.Expr, derived: sp.Expr, source: str) -> step.Step:
     """Two formulas at the witness. ``source`` is the code for the printed one."""
+    try:
+        at_pair(printed)
+    except ep.ModelError:  # the witness has no value for a symbol, so the identity must decide
+        return step.Step("")
     limit = ep.simulate(parallel(1, 1), PAIR, START, [0, 100]).final
     return step.counterexample(
         f"With two chains of one stage and {step.listed(PAIR)}, {what} is "
@@ -105,11 +109,13 @@ def weights(printed: Printed = paper.block_matrix) -> Steps:
     PROOF,
     correction=Correction(
         r"Multiply $\gamma_{i,\omega}\,\bar y_{i,\omega}$ by $a_\omega$.",
-        printed=partial(paper.parallel_relations, last=a_omega),
+        printed=lambda shape, mended: paper.parallel_relations(shape, True),
     ),
     weight="slip",
 )
 def coefficients(printed: Printed = paper.parallel_relations) -> Steps:
+    printed = partial(printed, mended=False)  # a reader's formula may require the switch
+
     def steps(shape: Shape) -> Steps:
         v = notation(shape)
         sizes = [pi * chain[0].a * incidence for pi, chain in v.routes]
@@ -118,7 +124,7 @@ def coefficients(printed: Printed = paper.parallel_relations) -> Steps:
         totals = [sum(sizes), a_omega * v.alpha_z * theorems.z_bar]
         yield balanced(shape, "they add up to the incidence", totals, [incidence] * 2)
 
-    first, last = printed((1, 1))[0]
+    first, *_, last = printed((1, 1))[0]
     yield _differs("the product", last, first, "printed.parallel_relations((1, 1))[0][-1]")
     yield from each(LENGTHS, steps)
     yield step.note(r"The paper has $\varphi(\bar x)$ for the incidence, as in (13).")
@@ -133,11 +139,12 @@ def coefficients(printed: Printed = paper.parallel_relations) -> Steps:
         r"In all three, turn over $y_{i,1}/\bar y_{i,1}$ in the incidence term; our transcription "
         r"may have moved the bar. In the third, read $\varphi(x) - \varphi(\bar x)$ for "
         r"$\varphi(x)$. Drop the factor $a$ before $\varphi$.",
-        printed=lambda shape: paper.lines(shape)[:3],
+        printed=lambda shape, **_: paper.parallel_lines(shape, ratio=True, term=True),
     ),
     weight="formula",
 )
 def derivative(printed: Printed = paper.parallel_lines) -> Steps:
+    printed = partial(printed, ratio=False, term=False)
     what, true = rf"$\dot V_{{EE}}$ at {step.listed(AWAY)}", proofs.first_derivative((1, 1))
     yield _differs(what, printed((1, 1))[-1], true, "printed.parallel_lines((1, 1))[-1]")
     yield from each(LENGTHS, proofs.expansions, printed)

@@ -13,7 +13,7 @@ from epilib.papers.bame2008 import theorems
 from epilib.papers.bame2008.models import Shape, system
 from epilib.papers.bame2008.theorems import beta, gamma0, mu, notation, x, x_bar, x_star, z, z_bar
 
-Printed = Callable[[Any], Any]
+Printed = Callable[..., Any]
 STAGES, LENGTHS = (1, 2, 3, 4), ((1, 1), (2, 1), (1, 2, 3))
 MARGIN = {gamma0: (0, beta * x_bar)}
 

@@ -149,5 +149,5 @@ def last_cases(model: Model, values: Values, start: Values, steps: int = 4000) -
 
 
 def holds_on(formula: sp.Expr, **ranges: tuple[Any, Any]) -> bool:
-    """Another spelling of ``nonnegative(formula, within=ranges)``."""
+    """``nonnegative(formula, within=ranges)``, as copies of the first release's chapter call it."""
     return ep.nonnegative(formula, within=ranges)
