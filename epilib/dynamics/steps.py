@@ -64,7 +64,7 @@ def _columns(table: str) -> tuple[Array, Array]:
 
 
 class Steps(sp.Function):
-    """A long table, as one node that SymPy never looks into. ``rewrite("steps")`` gives its cases.
+    """A long table, as one node that SymPy never looks into.
 
     The arguments are the time, and the times of the jumps and the heights as JSON.
     """
@@ -91,15 +91,16 @@ class Steps(sp.Function):
         jumps = self.columns[0].tolist()
         return Steps(self.args[0], Str(json.dumps([jumps, list(range(len(jumps) + 1))])))
 
+    def cases(self) -> sp.Expr:
+        """The table written out, as a short one is."""
+        jumps, heights = self.columns
+        return _cases(self.args[0], jumps.tolist(), map(exact, heights.tolist()))
+
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return sp.S.Zero
 
     def _eval_evalf(self, precision: int) -> None:
         return None
-
-    def _eval_rewrite_as_steps(self, *args: Any, **hints: Any) -> sp.Expr:
-        jumps, heights = self.columns
-        return _cases(self.args[0], jumps.tolist(), map(exact, heights.tolist()))
 
     def _sympystr(self, printer: Any) -> str:
         return f"steps({printer._print(self.args[0])})"

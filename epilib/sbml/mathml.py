@@ -10,11 +10,13 @@ from typing import Any
 
 import sympy as sp
 
+from epilib.dynamics.steps import Steps
 from epilib.errors import ModelError, nearest
 from epilib.model.expressions import TIME, exact, substitute, unfolded
-from epilib.sbml.document import library
+from epilib.sbml.document import MOST_OPERANDS, library
 
 Scope = Mapping[str, sp.Expr]
+MOST_CASES = 2_000  #: of a table that is written; a longer one could not be read back and solved
 
 
 def _exp(x: sp.Expr) -> sp.Expr:
@@ -223,8 +225,14 @@ def to_tree(formula: sp.Basic) -> Any:
         node.setValue(float(formula))
         return node
     if isinstance(formula, sp.Piecewise):
-        parts = [part for case in formula.args for part in case.args]
+        if (count := len(formula.args)) > MOST_CASES:
+            raise ModelError(f"A table has {count:,} rows; at most {MOST_CASES:,} can be written.")
+        parts = [part for case in formula.args[:MOST_OPERANDS] for part in case.args]
+        if rest := formula.args[MOST_OPERANDS:]:  # nested, to stay within the reader's limit
+            parts.append(sp.Piecewise(*rest, evaluate=False))
         return _node("PIECEWISE", *(parts[:-1] if parts[-1] is sp.true else parts))
+    if isinstance(formula, Steps):
+        return to_tree(formula.cases())
     if isinstance(formula, sp.Mod):
         a, b = formula.args
         return to_tree(a - b * sp.floor(a / b))

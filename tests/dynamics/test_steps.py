@@ -52,3 +52,9 @@ def test_a_table_may_repeat(rows):
         assert run["X"] == pytest.approx([0, rates[-3:].sum(), 3 * rates.sum()])
     sis = ep.Model("S -> I : b*S*I; I -> S : I/4", ["I"], where)
     assert ep.r0(sis, {}, {"S": 1}, period=rows) == pytest.approx(4 * rates.mean())
+
+
+def test_a_long_table_is_shown_by_name():
+    model = ep.Model("A -> B : k*A", where={"k": ep.steps(range(30), range(30))})
+    assert "steps(t)" in repr(model)
+    assert r"\operatorname{steps}(t)" in model._repr_latex_()

@@ -2,6 +2,7 @@
 
 import importlib
 
+import numpy as np
 import pytest
 
 import epilib as ep
@@ -112,3 +113,19 @@ def test_one_event_is_one_reaction(tmp_path, agree):
     setting = virus, {"k": 1e-3, "a": 0.5}, {"T": 100, "V": 1}
     again, _, _ = agree(export(tmp_path, setting), end=5)
     assert again.flows == virus.flows
+
+
+@pytest.mark.parametrize("rows", [30, 501, 730])
+def test_a_long_table_is_written_in_full(rows, tmp_path):
+    rates = np.random.default_rng(0).uniform(0, 2 / rows, rows)
+    model = ep.Model("A -> B : k*A", where={"k": ep.steps(range(rows), rates)})
+    ep.write_sbml(tmp_path / "table.xml", model, {}, {"A": 1})
+    run = ep.simulate(*ep.read_sbml(tmp_path / "table.xml"), [0, rows])
+    assert run.final["A"] == pytest.approx(np.exp(-rates.sum()), rel=1e-6)
+
+
+def test_a_table_too_long_to_read_back_is_not_written(tmp_path):
+    model = ep.Model("-> A : k", where={"k": ep.steps(range(2001), range(2001))})
+    with pytest.raises(ep.ModelError, match="2,001 rows; at most 2,000"):
+        ep.write_sbml(tmp_path / "table.xml", model, {}, {})
+    assert not (tmp_path / "table.xml").exists()
