@@ -82,7 +82,7 @@ def measure(browser: Any, chapter: Path) -> list[tuple[list[float], list[float]]
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         page = context.new_page()
         page.goto(harness.page_of(chapter).as_uri())
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        harness.await_formulas(page)
         in_page = timed(page.locator(".what-if-mounted"), IN_PAGE)
         source = (
             f"import sys; sys.path.insert(0, {str(HARNESS)!r}); import harness\n"

@@ -49,6 +49,10 @@ def page_of(notebook):
     return HTML / notebook.relative_to(ROOT).with_suffix(".html")
 
 
+def await_formulas(page):
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+
+
 def needed(sources):
     """The what-if cells among these sources, and the cells that define the names they use."""
     kept, wanted = [], set()

@@ -1,5 +1,7 @@
 """What would spoil the reading of a built page."""
 
+from . import harness
+
 FAULTS = """() => {
     const all = (selector) => [...document.querySelectorAll(`.bd-main :is(${selector})`)];
     const quote = (node) => (node.dataset.mjxError ?? node.src ?? node.textContent).slice(-120);
@@ -26,7 +28,7 @@ OVERFLOW = """async () => {
 
 def faults(page):
     """What is wrong with a page once it is typeset, on a desk and then on a phone."""
-    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    harness.await_formulas(page)
     found = page.evaluate(FAULTS)
     for width in (1280, 390):
         page.set_viewport_size({"width": width, "height": 900})

@@ -23,7 +23,7 @@ def records(chapter):
 @pytest.fixture(scope="module")
 def page(book, tab, chapter):
     with tab(harness.page_of(chapter)) as page:
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        harness.await_formulas(page)
         yield page
 
 

@@ -36,10 +36,13 @@ def test_the_checks_notice_faults(book, visit):
             await MathJax.typesetPromise();
             add('<p><span class="math">\\(x\\)</span>, $R_0$</p>');
             const section = article.querySelector("section");
-            section.insertAdjacentHTML("beforeend", '<p style="width: 1500px">wide</p>');
+            section.insertAdjacentHTML("beforeend", '<p id="wide" style="width: 500px">wide</p>');
         }"""
     )
-    assert [fault for fault, found in faults(page).items() if not found] == []
+    unseen = [fault for fault, found in faults(page).items() if not found]
+    assert unseen == ["scrolls sideways at 1280 px"]
+    page.evaluate("document.getElementById('wide').style.width = '1500px'")
+    assert all(faults(page).values())
 
 
 @pytest.mark.parametrize("width", [1280, 390])

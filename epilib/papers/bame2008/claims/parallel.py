@@ -23,13 +23,13 @@ PROOF = "bame-theorem-4-1"
 def _differs(what: str, printed: sp.Expr, derived: sp.Expr, source: str) -> step.Step:
     """Two formulas at the witness. ``source`` is the code for the printed one."""
     try:
-        at_pair(printed)
+        claimed = at_pair(printed)
     except ep.ModelError:  # the witness has no value for a symbol, so the identity must decide
         return step.Step("")
     limit = ep.simulate(parallel(1, 1), PAIR, START, [0, 100]).final
     return step.counterexample(
         f"With two chains of one stage and {step.listed(PAIR)}, {what} is "
-        f"${at_pair(derived):.4g}$, not ${at_pair(printed):.4g}$.",
+        f"${at_pair(derived):.4g}$, not ${claimed:.4g}$.",
         {
             "with the equilibrium in closed form": abs(at_pair(printed - derived)) > 1e-3,
             "with the limit of a simulation": abs(at_pair(printed - derived, rest=limit)) > 1e-3,
